@@ -1,0 +1,1 @@
+export { exponentialDerivative, legendreDvr, oscillatorDvr, sineDvr } from "./dvr";

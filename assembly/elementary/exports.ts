@@ -1,0 +1,1 @@
+export { binary, mapBinary, mapUnary, unary } from "./elementary";

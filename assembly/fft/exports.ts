@@ -1,0 +1,2 @@
+export { fillFourierTable, fourierTableSize } from "./fft";
+export { fourierLeg } from "./leg";

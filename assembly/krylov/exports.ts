@@ -1,0 +1,1 @@
+export { evolve, lanczos } from "./sil";

@@ -1,0 +1,2 @@
+export { applyOperator } from "./apply";
+export { contract } from "./contract";

@@ -1,0 +1,1 @@
+export { fillRandom } from "./random";
