@@ -1,0 +1,3 @@
+export type EigenKeys = Record<never, never>;
+
+export const eigenKeys = {};

@@ -1,0 +1,3 @@
+export type FitKeys = Record<never, never>;
+
+export const fitKeys = {};

@@ -1,0 +1,3 @@
+export type MctdhKeys = Record<never, never>;
+
+export const mctdhKeys = {};

@@ -1,0 +1,3 @@
+export type MoleculeKeys = Record<never, never>;
+
+export const moleculeKeys = {};

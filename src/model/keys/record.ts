@@ -1,0 +1,3 @@
+export type RecordKeys = Record<never, never>;
+
+export const recordKeys = {};

@@ -1,0 +1,3 @@
+export type VibrationsKeys = Record<never, never>;
+
+export const vibrationsKeys = {};

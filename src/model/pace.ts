@@ -1,0 +1,66 @@
+// How long a step a time-dependent field allows. Sampling the field could miss a short pulse, so this watches
+// the arguments of its functions instead: they change steadily long before the field does.
+
+import { magnitude, minus } from "../../bindings/complex.ts";
+import { type Formula, valueAt } from "./formula.ts";
+
+const KINKED = new Set(["step", "sign", "abs", "ramp", "min", "max"]);
+const BISECTIONS = 60;
+
+/** How far the argument of a function may move from these values, in units of the allowed phase. */
+function leeway(formula: Formula, values: readonly number[], phase: number): number {
+  const nearest = Math.min(...values.map(Math.abs));
+  if (formula.kind === "curve") return formula.spline.spacing;
+  if (formula.kind === "power") return phase * nearest;
+  if (formula.kind !== "call") return Infinity;
+  if (formula.name === "exp" && Math.max(...values) < -3) return nearest * Math.min(0.5, (phase * nearest) / 9);
+  return ["tanh", "atan", "cosh", "log", "sqrt"].includes(formula.name) ? phase * Math.max(1, nearest) : phase;
+}
+
+function untilKink(argument: (time: number) => number, time: number, step: number): number {
+  const side = Math.sign(argument(time + 1e-9 * step));
+  let [low, high] = [0, [0.5, 1 - 1e-9].find((part) => Math.sign(argument(time + part * step)) !== side)];
+  if (high === undefined) return step;
+  for (let i = 0; i < BISECTIONS; i++) {
+    const middle: number = (low + high) / 2;
+    if (Math.sign(argument(time + middle * step)) === side) low = middle;
+    else high = middle;
+  }
+  return Math.max(high, 1e-6) * step;
+}
+
+/** The longest step up to `step` over which no field turns by more than `phase` radians, or has a jump or a kink. */
+export function fieldStep(clocks: readonly Formula[], time: number, step: number, phase: number): number {
+  for (const formula of clocks) {
+    if (formula.kind === "constant" || formula.kind === "variable") continue;
+    step = fieldStep(formula.operands, time, step, phase);
+    const [first, second] = formula.operands;
+    if (formula.kind === "sum" || formula.kind === "product") continue;
+    if (formula.kind === "call" && KINKED.has(formula.name)) {
+      step = untilKink((at) => valueAt(first, at).re - (second ? valueAt(second, at).re : 0), time, step);
+      continue;
+    }
+    // A power with a positive exponent is as smooth as its base, and a^u is an exponential.
+    if (formula.kind === "power" && second.kind === "constant" && second.value.re >= 0) continue;
+    const exponential = formula.kind === "power" && second.kind !== "constant";
+    const watched: Formula = exponential
+      ? {
+          kind: "call",
+          name: "exp",
+          operands: [{ kind: "product", operands: [second, { kind: "call", name: "log", operands: [first] }] }],
+        }
+      : formula;
+    for (let tries = 0; tries < 40; tries++) {
+      const values = [0, 0.5, 1].map((part) => valueAt(watched.operands[0], time + part * step));
+      const change = magnitude(minus(values[1], values[0])) + magnitude(minus(values[2], values[1]));
+      const allowed = leeway(
+        watched,
+        values.map((value) => value.re),
+        phase,
+      );
+      if (!(change > allowed)) break;
+      step *= Math.max(0.25, (0.9 * allowed) / change);
+    }
+  }
+  return step;
+}

@@ -1,0 +1,76 @@
+// The Hilbert space of a job: its modes, and the operators that act on them. It lives in one `Owner`'s memory.
+
+import { Owner } from "../../bindings/memory.ts";
+import type { Factor } from "../../bindings/plan.ts";
+import { type Basis, buildBasis, electronicBasis } from "./basis.ts";
+import { InputError, type Place } from "./errors.ts";
+import { Expander } from "./expand.ts";
+import { hasRealConstants } from "./formula.ts";
+import type { Expression, Job } from "./job.ts";
+import { buildFactor, type Mode } from "./matrices.ts";
+import { ELECTRONIC, Names } from "./names.ts";
+import type { Atom, ModeFactor, Operator } from "./operator.ts";
+
+export class Space {
+  readonly names: Names;
+  /** The job's modes in its order; then, if there are several states, the electronic one. */
+  readonly modes: readonly Mode[];
+  /** The number of the electronic mode, if there is one. */
+  readonly electronic: number | undefined;
+  readonly #owner = Owner.current;
+  readonly #expander: Expander;
+  readonly #matrices = new Map<ModeFactor, Factor>();
+
+  constructor(job: Job) {
+    const names = new Names(job);
+    const bases = new Map<string, Basis>();
+    const modes = Object.entries(job.modes).map(([name, spec]): Mode => {
+      const key = JSON.stringify(spec);
+      const basis = bases.get(key) ?? buildBasis(spec, names, `modes.${name}`);
+      bases.set(key, basis);
+      return { name, basis };
+    });
+    if (names.states.length > 1)
+      this.electronic = modes.push({ name: ELECTRONIC, basis: electronicBasis(names.states.length) }) - 1;
+    if (modes.length === 0) throw new InputError("A job needs a mode, or several states.", "modes");
+    this.names = names;
+    this.modes = modes;
+    this.#expander = new Expander(names);
+  }
+
+  get sizes(): number[] {
+    return this.modes.map((mode) => mode.basis.size);
+  }
+
+  operator(expression: Expression, path: string): Operator {
+    const operator = this.#expander.operator(expression, path);
+    // Putting the factors on their grids now finds singular points before the run starts.
+    for (const term of operator) for (const factor of term.factors) this.matrix(factor);
+    return operator;
+  }
+
+  factor(mode: number, atoms: readonly Atom[], place: Place): ModeFactor {
+    return this.#expander.factor(mode, atoms, place);
+  }
+
+  /** The factor on its grid. It belongs to the space. */
+  matrix(factor: ModeFactor): Factor {
+    let matrix = this.#matrices.get(factor);
+    if (!matrix) {
+      matrix = this.#owner.run(() => buildFactor(factor, this.modes[factor.mode], this.names.tables));
+      this.#matrices.set(factor, matrix);
+    }
+    return matrix;
+  }
+
+  /** Whether the operator's matrix is real at all times. */
+  isReal(operator: Operator): boolean {
+    const isReal = (matrix: Factor): boolean => matrix.kind === "fourier" || matrix.values.planes === 1;
+    return operator.every(
+      (term) =>
+        term.coefficient.im === 0 &&
+        [term.clock, term.potential].every(hasRealConstants) &&
+        term.factors.every((factor) => isReal(this.matrix(factor))),
+    );
+  }
+}

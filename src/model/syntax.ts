@@ -1,0 +1,167 @@
+// The parser of expressions. There is no implicit multiplication, so a name after a number or a bracket is a unit.
+
+import { InputError, type Place, suggestion } from "./errors.ts";
+import type { Expression } from "./job.ts";
+import { findUnit, UNITS, type Unit } from "./units.ts";
+
+export type Syntax = { place: Place } & (
+  | { kind: "number"; value: number }
+  | { kind: "name"; name: string }
+  | { kind: "unit"; operand: Syntax; unit: Unit }
+  | { kind: "sum"; terms: Syntax[] }
+  | { kind: "product"; factors: Syntax[]; divides: boolean[] }
+  | { kind: "power"; base: Syntax; exponent: Syntax }
+  | { kind: "call"; name: string; operands: Syntax[] }
+  | { kind: "element"; ket: string; bra: string }
+);
+
+const MOST_NESTING = 200;
+const NUMBER = /(\d+\.?\d*|\.\d+)([eEdD][-+]?\d+)?/y;
+const NAME = /[\p{L}_][\p{L}\p{N}_]*|`[^`\n]+`/uy;
+const UNIT = /(kcal|kJ)\/mol|(cm|angstrom)\^?-1(?![\d.])|[\p{L}_][\p{L}\p{N}_]*/iuy;
+const ELEMENT = /\|([^|<>⟨⟩\n]+)[>⟩]\s*[<⟨]([^|<>⟨⟩\n]+)\|/y;
+const BLANK = /(\s|#[^\n]*)+/y;
+
+/** A name as an expression must spell it. */
+export function quoteName(name: string): string {
+  return /^[\p{L}_][\p{L}\p{N}_]*$/u.test(name) ? name : `\`${name}\``;
+}
+
+class Parser {
+  #at = 0;
+  #depth = 0;
+  #place: Place;
+  readonly #text: string;
+
+  constructor(text: string, path: string) {
+    this.#text = text.replace(/[\u2212\u2013]/g, "-").replace(/[\u00b7\u00d7]/g, "*");
+    this.#place = { path, line: 0 };
+    this.#advance(0);
+  }
+
+  whole(): Syntax {
+    const syntax = this.#sum();
+    if (this.#at < this.#text.length) this.#fail("Expected +, -, * or /");
+    return syntax;
+  }
+
+  #fail(expectation: string): never {
+    const rest = this.#text.slice(this.#at, this.#at + 24).split("\n")[0];
+    throw new InputError(`${expectation} ${rest ? `at "${rest}"` : "at the end of the expression"}.`, this.#place);
+  }
+
+  #advance(length: number): void {
+    this.#at += length;
+    BLANK.lastIndex = this.#at;
+    const blank = BLANK.exec(this.#text)?.[0];
+    if (!blank) return;
+    this.#at += blank.length;
+    if (blank.includes("\n") && this.#at < this.#text.length) {
+      this.#place = { path: this.#place.path, line: (this.#place.line ?? 0) + blank.split("\n").length - 1 };
+    }
+  }
+
+  #take(symbol: string): boolean {
+    const found = this.#text.startsWith(symbol, this.#at);
+    if (found) this.#advance(symbol.length);
+    return found;
+  }
+
+  #match(pattern: RegExp): RegExpExecArray | null {
+    pattern.lastIndex = this.#at;
+    const match = pattern.exec(this.#text);
+    if (match) this.#advance(match[0].length);
+    return match;
+  }
+
+  #sum(): Syntax {
+    const terms = [this.#product()];
+    while (this.#text[this.#at] === "+" || this.#text[this.#at] === "-") terms.push(this.#product());
+    return terms.length === 1 ? terms[0] : { kind: "sum", terms, place: terms[0].place };
+  }
+
+  #product(): Syntax {
+    const factors = [this.#signed()];
+    const divides = [false];
+    for (let symbol = this.#text[this.#at]; symbol === "*" || symbol === "/"; symbol = this.#text[this.#at]) {
+      this.#advance(1);
+      const factor = this.#signed();
+      if (symbol === "/" && factor.kind === "unit" && isLiteral(factors[factors.length - 1])) {
+        throw new InputError("A unit after a fraction is ambiguous. Write (1/2) eV or 1/(2 eV).", factor.place);
+      }
+      factors.push(factor);
+      divides.push(symbol === "/");
+    }
+    return factors.length === 1 ? factors[0] : { kind: "product", factors, divides, place: factors[0].place };
+  }
+
+  #signed(): Syntax {
+    if (++this.#depth > MOST_NESTING)
+      throw new InputError(`An expression may nest ${MOST_NESTING} deep, and no more.`, this.#place);
+    const place = this.#place;
+    let syntax: Syntax;
+    if (this.#take("-")) {
+      syntax = {
+        kind: "product",
+        factors: [{ kind: "number", value: -1, place }, this.#signed()],
+        divides: [false, false],
+        place,
+      };
+    } else if (this.#take("+")) {
+      syntax = this.#signed();
+    } else {
+      syntax = this.#primary();
+      if (this.#take("^") || this.#take("**")) {
+        syntax = { kind: "power", base: syntax, exponent: this.#signed(), place };
+        if (syntax.exponent.kind === "unit")
+          throw new InputError("A unit after a power is ambiguous. Write (10^3) eV.", place);
+      }
+    }
+    this.#depth--;
+    return syntax;
+  }
+
+  #primary(): Syntax {
+    const place = this.#place;
+    const number = this.#match(NUMBER);
+    if (number) return this.#withUnit({ kind: "number", value: Number(number[0].replace(/d/i, "e")), place });
+    const element = this.#match(ELEMENT);
+    if (element) return { kind: "element", ket: element[1].trim(), bra: element[2].trim(), place };
+    if (this.#take("(")) {
+      const inner = this.#sum();
+      if (!this.#take(")")) this.#fail("Expected )");
+      const syntax = this.#withUnit(inner);
+      // A bracketed quantity is no longer the bare unit that makes a fraction ambiguous.
+      return inner.kind === "unit" ? { kind: "sum", terms: [syntax], place } : syntax;
+    }
+    const name = this.#match(NAME)?.[0].replaceAll("`", "") ?? this.#fail("Expected a number, a name or a bracket");
+    if (!this.#take("(")) return { kind: "name", name, place };
+    const operands = [this.#sum()];
+    while (this.#take(",")) operands.push(this.#sum());
+    if (!this.#take(")")) this.#fail("Expected )");
+    return { kind: "call", name, operands, place };
+  }
+
+  #withUnit(operand: Syntax): Syntax {
+    const place = this.#place;
+    const name = this.#match(UNIT)?.[0].replace("^", "");
+    if (name === undefined) return operand;
+    const unit = findUnit(name);
+    if (!unit)
+      throw new InputError(
+        `Unknown unit "${name}". If it is a factor, put * before it.${suggestion(name, UNITS.keys())}`,
+        place,
+      );
+    return { kind: "unit", operand, unit, place };
+  }
+}
+
+function isLiteral(syntax: Syntax): boolean {
+  return syntax.kind === "number" || (syntax.kind === "product" && syntax.factors.every(isLiteral));
+}
+
+export function parse(expression: Expression, path: string): Syntax {
+  if (typeof expression === "number") return { kind: "number", value: expression, place: { path } };
+  if (typeof expression === "string") return new Parser(expression, path).whole();
+  return { kind: "sum", terms: expression.map((term, index) => parse(term, `${path}.${index}`)), place: { path } };
+}
