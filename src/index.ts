@@ -1,0 +1,7 @@
+// The public surface of the library. Whatever is exported here stays.
+
+export { InputError } from "./model/errors.ts";
+export type { Job } from "./model/job.ts";
+export type { Frame, Progress, Result } from "./model/result.ts";
+export type { RunOptions } from "./run/options.ts";
+export { frames, run } from "./run/run.ts";

@@ -1,0 +1,5 @@
+// Eigenvalues by Lanczos, Davidson and relaxation.
+
+import type { Listing } from "../method.ts";
+
+export const eigenMethods: Listing[] = [];

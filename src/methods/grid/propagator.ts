@@ -1,0 +1,138 @@
+// Short iterative Lanczos on the full grid. With a field, each step is a commutator-free Magnus step of fourth order
+// (Alvermann and Fehske, J. Comput. Phys. 230, 5930 (2011), CF4:2), and is checked against two of half the length.
+
+import { type Complex, plus, scaled } from "../../../bindings/complex.ts";
+import { pow } from "../../../bindings/elementary.ts";
+import { scope } from "../../../bindings/memory.ts";
+import { evolve, exponent, lanczos } from "../../../bindings/plan.ts";
+import type { Tensor } from "../../../bindings/tensor.ts";
+import type { Model } from "../../model/model.ts";
+import { fieldStep } from "../../model/pace.ts";
+import type { Findings } from "../../model/result.ts";
+import { GridOperator, GridState } from "../../tensor/grid.ts";
+import type { Propagator } from "../method.ts";
+import { applyOffset, arithmeticOf, startTime } from "../propagation.ts";
+
+/** Of the wave function over the whole run, when no tolerance is asked for. */
+const DEFAULT_ERROR = 1e-10;
+const DEFAULT_ERROR_IN_FIELD = 1e-8;
+const RELAXATION_ERROR = 1e-9;
+const GAUSS_OFFSET = Math.sqrt(3) / 6;
+
+export class GridPropagator implements Propagator {
+  readonly kind = "propagator";
+  readonly ownSteps = false;
+  readonly state: GridState;
+  time: number;
+  readonly #model: Model;
+  readonly #hamiltonian: GridOperator;
+  readonly #observables = new Map<string, GridOperator>();
+  readonly #order: number;
+  /** The error allowed in a unit of time. */
+  readonly #errorRate: number;
+  #error = 0;
+  #step = Infinity;
+
+  constructor(model: Model, order: number, tolerance: number | undefined) {
+    const { space, task } = model;
+    this.#model = model;
+    this.#order = order;
+    this.#hamiltonian = new GridOperator(space, model.hamiltonian);
+    this.state = GridState.fromProducts(space, model.start, arithmeticOf(model));
+    this.time = startTime(model);
+    const allowed =
+      tolerance === undefined ? (model.timeDependent ? DEFAULT_ERROR_IN_FIELD : DEFAULT_ERROR) : tolerance / 4;
+    this.#errorRate = task.kind === "propagate" ? allowed / (task.until - task.from) : 0;
+    for (const [name, operator] of model.expectations)
+      this.#observables.set(name, new GridOperator(space, operator, false));
+  }
+
+  advance(limit: number): void {
+    if (this.#model.task.kind !== "propagate") this.#relax(limit);
+    else if (this.#model.timeDependent) this.#followField(limit);
+    else {
+      this.#error += this.#evolve(this.state.tensor, [], limit - this.time);
+      this.time = limit;
+    }
+  }
+
+  #evolve(tensor: Tensor, clocks: readonly Complex[], step: number): number {
+    const { hermitian, timeDependent } = this.#model;
+    const tolerance = this.#errorRate * step * (timeDependent ? 0.25 : 1);
+    const { error } = evolve(this.#hamiltonian.local(clocks), tensor, exponent(step, false), {
+      tolerance,
+      order: this.#order,
+      hermitian,
+    });
+    applyOffset(tensor, this.#hamiltonian.numbered.offset, step);
+    return error;
+  }
+
+  #magnus(tensor: Tensor, time: number, step: number): number {
+    const [early, late] = [-1, 1].map((sign) =>
+      this.#hamiltonian.numbered.clocksAt(time + (0.5 + sign * GAUSS_OFFSET) * step),
+    );
+    const mixed = (sign: number): Complex[] =>
+      early.map((value, clock) =>
+        plus(scaled(value, 0.5 + 2 * sign * GAUSS_OFFSET), scaled(late[clock], 0.5 - 2 * sign * GAUSS_OFFSET)),
+      );
+    return this.#evolve(tensor, mixed(1), step / 2) + this.#evolve(tensor, mixed(-1), step / 2);
+  }
+
+  #followField(limit: number): void {
+    const left = limit - this.time;
+    const step = fieldStep(
+      this.#hamiltonian.numbered.clocks,
+      this.time,
+      left / Math.max(1, Math.ceil(left / this.#step)),
+      1,
+    );
+    scope(() => {
+      const [coarse, fine] = [this.state.tensor.copy(), this.state.tensor.copy()];
+      this.#magnus(coarse, this.time, step);
+      const krylovError = this.#magnus(fine, this.time, step / 2) + this.#magnus(fine, this.time + step / 2, step / 2);
+      // Fourth order would allow a factor 1/15, but long steps are not yet in that regime.
+      const error = coarse.add(fine, -1).norm() / 4;
+      const allowed = Math.max(0.75 * this.#errorRate * step, 1e-14);
+      const change = Math.max(0.2, Math.min(3, 0.85 * pow(allowed / error, 0.25)));
+      this.#step = change > 1 ? Math.max(step * change, this.#step) : step * change;
+      if (error > allowed) return;
+      this.state.tensor.scale(0).add(fine);
+      this.#error += error + krylovError;
+      this.time = step < left ? this.time + step : limit;
+    });
+  }
+
+  /** Imaginary time needs no small steps: each is a few times the decay time of what is left to remove. */
+  #relax(limit: number): void {
+    const operator = this.#hamiltonian.local();
+    if (limit < Infinity) this.#step = limit - this.time;
+    else if (this.#step < Infinity) this.#step *= 1.25;
+    else {
+      const { alpha, beta } = lanczos(operator, this.state.tensor, 2);
+      this.#step = 1 / (beta[0] + Math.abs(alpha[alpha.length - 1] - alpha[0]) + 1e-6 * Math.abs(alpha[0]) || 1);
+    }
+    evolve(operator, this.state.tensor, exponent(this.#step, true), {
+      tolerance: RELAXATION_ERROR,
+      order: this.#order,
+      hermitian: true,
+    });
+    this.time = limit < Infinity ? limit : this.time + this.#step;
+  }
+
+  energy(): Complex {
+    return this.#hamiltonian.expectation(this.state, this.time);
+  }
+
+  expectation(name: string): Complex {
+    return (this.#observables.get(name) as GridOperator).expectation(this.state, this.time, 2);
+  }
+
+  findings(): Findings {
+    // An error b in the wave function is at most 2 b in a population, or in the overlap of two such functions.
+    return {
+      error: this.#model.task.kind === "propagate" ? { estimate: 2 * this.#error, kind: "bound" } : undefined,
+      warnings: [],
+    };
+  }
+}

@@ -1,0 +1,5 @@
+// MCTDH as the lecture notes give it.
+
+import type { Listing } from "../method.ts";
+
+export const mctdhMethods: Listing[] = [];

@@ -1,0 +1,49 @@
+// What the runner asks of a method. Every call is made inside the run's `Owner`, so a method keeps what it holds.
+
+import type { Complex } from "../../bindings/complex.ts";
+import type { Model } from "../model/model.ts";
+import type { Findings } from "../model/result.ts";
+import type { Wavefunction } from "../tensor/wavefunction.ts";
+
+/** Moves a wave function in real or imaginary time, as the model's task says. The runner observes it. */
+export interface Propagator {
+  readonly kind: "propagator";
+  readonly time: number;
+  readonly state: Wavefunction;
+  /** If so, it takes steps of its own, and results are interpolated between them; if not, it stops at each output time. */
+  readonly ownSteps: boolean;
+  /** One step, which ends at `limit` or before. */
+  advance(limit: number): void;
+  /** <psi|H|psi>, not divided by the norm. */
+  energy(): Complex;
+  /** The same for one of the model's expectations. */
+  expectation(name: string): Complex;
+  /** What only the method knows: its error, its settings, its warnings. */
+  findings(): Findings;
+}
+
+/** Any other calculation, in pieces short enough to show progress and to cancel between. */
+export interface Solver {
+  readonly kind: "solver";
+  /** Does one piece, and returns the fraction that is done: 1 when, and only when, it has finished. */
+  advance(): number;
+  findings(): Findings;
+}
+
+export interface Request {
+  /** In populations and autocorrelation, or in energy. Undefined if the job's own settings are to be followed. */
+  tolerance?: number;
+  /** The bytes that the run may use. */
+  memory: number;
+}
+
+export interface Method {
+  /** Why it cannot treat the model, as the end of the sentence "This method cannot ...". Undefined if it can. */
+  refuses(model: Model): string | undefined;
+  /** The least bytes that it needs, found without allocating them. */
+  memory(model: Model, request: Request): number;
+  start(model: Model, request: Request): Propagator | Solver;
+}
+
+/** A method's name, and how to load it. */
+export type Listing = readonly [name: string, load: () => Promise<Method>];

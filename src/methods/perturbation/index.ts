@@ -1,0 +1,5 @@
+// Vibrational perturbation theory.
+
+import type { Listing } from "../method.ts";
+
+export const perturbationMethods: Listing[] = [];

@@ -1,0 +1,53 @@
+// Watches for grids that are too small, which no convergence in ranks or steps can reveal.
+
+import type { Space } from "../model/space.ts";
+import type { Wavefunction } from "../tensor/wavefunction.ts";
+
+export interface EdgeWeight {
+  /** On the outermost grid points. */
+  position: number;
+  /** In the highest basis functions. */
+  momentum: number;
+}
+
+export class EdgeWatch {
+  /** The largest so far, for each mode. */
+  readonly weights: EdgeWeight[];
+
+  constructor(readonly space: Space) {
+    this.weights = space.modes.map(() => ({ position: 0, momentum: 0 }));
+  }
+
+  look(state: Wavefunction): void {
+    const { modes } = this.space;
+    // Two or three functions are a spin or a chosen set of levels, not the approximation of a coordinate.
+    const watched = modes.flatMap(({ basis }, mode) =>
+      basis.size > 3 && basis.edges.functions.length > 0 ? mode : [],
+    );
+    state.visitModes(watched, (mode, tensor, leg) => {
+      const { basis } = modes[mode];
+      const on = (indices: readonly number[], weights: number[]): number =>
+        indices.reduce((sum, index) => sum + weights[index], 0);
+      const seen = this.weights[mode];
+      if (basis.edges.points.length > 0)
+        seen.position = Math.max(seen.position, on(basis.edges.points, tensor.weights(leg)));
+      seen.momentum = Math.max(seen.momentum, on(basis.edges.functions, basis.toFunctions(tensor, leg).weights(leg)));
+    });
+  }
+
+  warnings(least: number): string[] {
+    return this.space.modes.flatMap(({ name, basis }, mode) => {
+      const { position, momentum } = this.weights[mode];
+      const start = `The grid of mode ${name} is too small`;
+      const equidistant = basis.kind === "sine" || basis.kind === "fourier";
+      return [
+        position > least &&
+          `${start} in position: its outer points carry a weight of up to ${position.toPrecision(2)}. Widen it, or add an absorber.`,
+        momentum > least &&
+          (equidistant
+            ? `${start} in momentum: its shortest waves carry a weight of up to ${momentum.toPrecision(2)}. Put its points closer together.`
+            : `${start}: the highest of its ${basis.size} functions carry a weight of up to ${momentum.toPrecision(2)}. Give it more points.`),
+      ].filter((warning) => warning !== false);
+    });
+  }
+}

@@ -1,0 +1,60 @@
+import { InputError, suggestion } from "../model/errors.ts";
+import type { Job, Quantity } from "../model/job.ts";
+import type { Frame, Progress } from "../model/result.ts";
+
+/** Each has a flag of the same name, and overrides the job. */
+export interface JobOptions {
+  method?: string;
+  /** Sets aside the job's tree, ranks and step. */
+  tolerance?: Quantity;
+  /** Asks for this many of the lowest eigenvalues, whatever the job's task. */
+  levels?: number;
+  until?: Quantity;
+  /** New values of the job's parameters. */
+  set?: Record<string, Quantity>;
+}
+
+export interface RunOptions extends JobOptions {
+  /** The bytes that the run may use. */
+  memory?: number;
+  signal?: AbortSignal;
+  onFrame?: (frame: Frame) => void;
+  onProgress?: (progress: Progress) => void;
+}
+
+/** The job as the options change it. Errors in what they changed then name the option, not a line of the file. */
+export function withOptions(given: Job, { method, tolerance, levels, until, set = {} }: JobOptions): Job {
+  const job = { ...given, origins: { ...given.origins } };
+  const blame = (path: string, option: string): void => {
+    job.origins[path] = { file: option };
+  };
+  for (const [name, value] of Object.entries(set)) {
+    const known = job.parameters ?? {};
+    if (!Object.hasOwn(known, name))
+      throw new InputError(`The job has no parameter "${name}" to set.${suggestion(name, Object.keys(known))}`);
+    job.parameters = { ...known, [name]: value };
+    blame(`parameters.${name}`, "--set");
+  }
+  if (levels !== undefined) {
+    if (job.levels === undefined)
+      for (const key of ["propagate", "relax", "method", "tolerance"] as const) job[key] = undefined;
+    job.levels = levels;
+    blame("levels", "--levels");
+  }
+  if (until !== undefined) {
+    if (job.levels !== undefined) throw new InputError("--until has no meaning when levels are asked for.");
+    const task = job.relax ? "relax" : "propagate";
+    job[task] = { ...job[task], until };
+    blame(`${task}.until`, "--until");
+  }
+  if (tolerance !== undefined) {
+    [job.tolerance, job.tree] = [tolerance, undefined];
+    if (job.method === "tree" || job.method === "mctdh") job.method = undefined;
+    blame("tolerance", "--tolerance");
+  }
+  if (method !== undefined) {
+    job.method = method;
+    blame("method", "--method");
+  }
+  return job;
+}

@@ -1,0 +1,60 @@
+// One pass: a model and a stepper, run from start to end in memory of their own.
+
+import { Owner } from "../../bindings/memory.ts";
+import type { Propagator, Solver } from "../methods/method.ts";
+import type { Model } from "../model/model.ts";
+import type { Findings, Frame, Progress } from "../model/result.ts";
+import type { EdgeWatch } from "./edges.ts";
+import { propagate } from "./propagate.ts";
+import { relax } from "./relax.ts";
+
+export interface Update {
+  progress: Progress;
+  frames: Frame[];
+}
+
+/** A calculation that pauses after each short piece of work. */
+export type Steps<Value> = Generator<Update, Value, void>;
+
+export interface Outcome {
+  findings: Findings;
+  edges?: EdgeWatch;
+  /** In populations and autocorrelation. */
+  interpolationError: number;
+}
+
+/** Runs each piece inside one owner, whose memory is freed however the steps end. */
+export function* owned<Value>(steps: () => Steps<Value>): Steps<Value> {
+  const owner = new Owner();
+  const pieces = steps();
+  try {
+    for (;;) {
+      const piece = owner.run(() => pieces.next());
+      if (piece.done) return piece.value;
+      yield piece.value;
+    }
+  } finally {
+    pieces.return(undefined as Value);
+    owner.free();
+  }
+}
+
+/** To be run inside the owner of the stepper's memory. */
+export function* drive(model: Model, stepper: Propagator | Solver, pass: number, tolerance?: number): Steps<Outcome> {
+  const { task } = model;
+  if (stepper.kind === "propagator") {
+    if (task.kind === "propagate") return yield* propagate(model, task, stepper, pass);
+    return yield* relax(
+      model,
+      task.kind === "relax" ? task : { kind: "relax", until: undefined, every: undefined },
+      stepper,
+      pass,
+      tolerance,
+    );
+  }
+  for (let fraction = 0; fraction < 1; ) {
+    fraction = stepper.advance();
+    yield { progress: { pass, fraction }, frames: [] };
+  }
+  return { findings: stepper.findings(), interpolationError: 0 };
+}

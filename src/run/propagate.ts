@@ -1,0 +1,56 @@
+// Drives a propagator through real time, and records it.
+
+import type { Propagator } from "../methods/method.ts";
+import type { Model } from "../model/model.ts";
+import type { Frame } from "../model/result.ts";
+import type { Propagation } from "../model/task.ts";
+import { Correlation, outputTimes } from "./correlation.ts";
+import { EdgeWatch } from "./edges.ts";
+import { ENERGY_COLUMN, FIRST_POPULATION_COLUMN, frameOf, observe, seriesOf } from "./observe.ts";
+import type { Outcome, Steps } from "./pass.ts";
+import { Series } from "./series.ts";
+
+/** The edges of the grids are looked at about this often in a run. */
+const EDGE_LOOKS = 24;
+
+export function* propagate(model: Model, task: Propagation, propagator: Propagator, pass: number): Steps<Outcome> {
+  const span = task.until - task.from;
+  const outputs = outputTimes(span, task.every).map((elapsed) => (elapsed < span ? task.from + elapsed : task.until));
+  const series = new Series(1e-9 * task.every);
+  const edges = new EdgeWatch(model.space);
+  const frames: Frame[] = [];
+  let correlation: Correlation | undefined;
+  let nextLook = task.from;
+  for (;;) {
+    const complete = propagator.time >= task.until;
+    if (propagator.time >= nextLook || complete) {
+      edges.look(propagator.state);
+      nextLook = propagator.time + span / EDGE_LOOKS;
+    }
+    const known = frames.length;
+    if (propagator.ownSteps || propagator.time >= outputs[known]) {
+      const row = observe(model, propagator);
+      series.add(propagator.time, row);
+      correlation ??= new Correlation(task, model.mirrored, propagator.ownSteps, row[ENERGY_COLUMN]);
+      correlation.record(propagator.time - task.from, propagator.state);
+      while (frames.length < outputs.length) {
+        const values = series.at(outputs[frames.length], complete);
+        if (!values) break;
+        frames.push(frameOf(model, pass, outputs[frames.length], values));
+      }
+      if (frames.length > known) correlation.drain(frames[frames.length - 1].autocorrelation, complete);
+    }
+    yield {
+      progress: { pass, fraction: complete ? 1 : (propagator.time - task.from) / span },
+      frames: frames.slice(known),
+    };
+    if (complete) break;
+    propagator.advance(propagator.ownSteps ? task.until : outputs[frames.length]);
+  }
+  const populationDoubts = series.doubts.slice(
+    FIRST_POPULATION_COLUMN,
+    FIRST_POPULATION_COLUMN + model.space.names.states.length,
+  );
+  const interpolationError = Math.max(0, ...populationDoubts, ...(correlation?.series.doubts ?? []));
+  return { findings: { ...seriesOf(frames), ...propagator.findings() }, edges, interpolationError };
+}

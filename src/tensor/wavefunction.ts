@@ -1,0 +1,13 @@
+import type { Complex } from "../../bindings/complex.ts";
+import type { Tensor } from "../../bindings/tensor.ts";
+
+/** What can be asked of a wave function, however it is stored. Asking never changes it. */
+export interface Wavefunction {
+  /** The copy outlives every scope, until it is freed. */
+  copy(): Wavefunction;
+  free(): void;
+  /** <this|ket> for a ket of the same kind; without the conjugate, the plain sum of products. */
+  overlap(ket: this, conjugated: boolean): Complex;
+  /** Shows, for each of the modes, a tensor and a leg whose reduced density is that of the mode. */
+  visitModes(modes: readonly number[], visit: (mode: number, tensor: Tensor, leg: number) => void): void;
+}

@@ -1,0 +1,3 @@
+import { loadKernels } from "../bindings/instance.ts";
+
+await loadKernels();
