@@ -1,5 +1,5 @@
 import { InputError, suggestion } from "../model/errors.ts";
-import type { Job, Quantity } from "../model/job.ts";
+import type { Job, Quantity, TreeSpec } from "../model/job.ts";
 import type { Frame, Progress } from "../model/result.ts";
 
 /** Each has a flag of the same name, and overrides the job. */
@@ -12,18 +12,24 @@ export interface JobOptions {
   until?: Quantity;
   /** New values of the job's parameters. */
   set?: Record<string, Quantity>;
+  /** The `tree` of an earlier result: it takes the place of the job's tree and tolerance, and skips the search. */
+  tree?: TreeSpec;
 }
 
 export interface RunOptions extends JobOptions {
   /** The bytes that the run may use. */
   memory?: number;
+  /** Seconds after which no finer pass is begun or finished; the best result so far is given. */
+  timeLimit?: number;
+  /** Give a tree's error by the rigorous residual bound, which costs more and is usually far too large. */
+  errorBound?: boolean;
   signal?: AbortSignal;
   onFrame?: (frame: Frame) => void;
   onProgress?: (progress: Progress) => void;
 }
 
 /** The job as the options change it. Errors in what they changed then name the option, not a line of the file. */
-export function withOptions(given: Job, { method, tolerance, levels, until, set = {} }: JobOptions): Job {
+export function withOptions(given: Job, { method, tolerance, levels, until, set = {}, tree }: JobOptions): Job {
   const job = { ...given, origins: { ...given.origins } };
   const blame = (path: string, option: string): void => {
     job.origins[path] = { file: option };
@@ -51,6 +57,13 @@ export function withOptions(given: Job, { method, tolerance, levels, until, set 
     [job.tolerance, job.tree] = [tolerance, undefined];
     if (job.method === "tree" || job.method === "mctdh") job.method = undefined;
     blame("tolerance", "--tolerance");
+  }
+  if (tree !== undefined) {
+    if (tolerance !== undefined)
+      throw new InputError("Give --tree or --tolerance, not both: a tolerance sets any tree aside.");
+    [job.tree, job.method, job.tolerance] = [tree, "tree", undefined];
+    job.origins = Object.fromEntries(Object.entries(job.origins).filter(([path]) => !path.startsWith("tree.")));
+    blame("tree", "--tree");
   }
   if (method !== undefined) {
     job.method = method;
