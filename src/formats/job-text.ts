@@ -1,0 +1,77 @@
+// Our own jobs, in YAML or JSON. JSON is read as the YAML that it is, so both get line numbers.
+
+import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, type YAMLError } from "yaml";
+import { InputError } from "../model/errors.ts";
+import type { Job, Origin } from "../model/job.ts";
+import type { Reader } from "./reader.ts";
+
+/** The numbers of a longer list share its line, which keeps `origins` small beside a large table. */
+const MOST_LOCATED_NUMBERS = 16;
+
+const ADVICE: Partial<Record<YAMLError["code"], string>> = {
+  TAB_AS_INDENT: "Indent with spaces.",
+  BAD_ALIAS: "Put a value that starts with * in quotes.",
+  BLOCK_AS_IMPLICIT_KEY: 'Check the indentation, and put a value that holds ": " in quotes.',
+};
+
+function syntaxError(error: YAMLError, text: string, where: Origin): InputError {
+  if (error.code === "MULTIPLE_DOCS") return new InputError("A file holds one job, but a second starts here.", where);
+  const line = text.split("\n")[(where.line ?? 1) - 1] ?? "";
+  if (/(^\s*-|:)\s+\|[^|<>]+[>⟩]/.test(line))
+    return new InputError("YAML gives a leading | another meaning. Put this expression in quotes.", where);
+  if (error.code === "DUPLICATE_KEY")
+    return new InputError(`The key ${text.slice(error.pos[0]).split(/[:\n]/, 1)[0]} stands twice.`, where);
+  return new InputError(`${error.message}. ${ADVICE[error.code] ?? ""}`.trim(), where);
+}
+
+function originsOf(document: Document, file: string, lines: LineCounter): Record<string, Origin> {
+  const origins = new Map<string, Origin>([["", { file }]]);
+  const lineOf = (node: unknown): number | undefined =>
+    isNode(node) && node.range ? lines.linePos(node.range[0]).line : undefined;
+  const note = (path: string, key: unknown, value: unknown): void => {
+    // Lines within an expression count from its text, which in a block scalar starts below the key.
+    const block = isScalar(value) && (value.type === "BLOCK_LITERAL" || value.type === "BLOCK_FOLDED");
+    const line = lineOf(isScalar(value) && value.value !== null ? value : key);
+    origins.set(path, { file, line: line && line + Number(block) });
+    visit(value, `${path}.`);
+  };
+  const visit = (node: unknown, prefix: string): void => {
+    if (isMap(node)) {
+      for (const { key, value } of node.items) {
+        if (!isScalar(key) || key.value === "__proto__")
+          throw new InputError("This cannot be a key.", { file, line: lineOf(key) });
+        note(prefix + String(key.value), key, value);
+      }
+    } else if (isSeq(node)) {
+      node.items.forEach((item, index) => {
+        if (node.items.length <= MOST_LOCATED_NUMBERS || !isScalar(item) || typeof item.value !== "number")
+          note(prefix + index, item, item);
+      });
+    }
+  };
+  visit(document.contents, "");
+  return Object.fromEntries(origins);
+}
+
+/** A map of keys, not yet checked against any schema, and the line of each. */
+export function readKeys(text: string, file: string): { keys: object; origins: Record<string, Origin> } {
+  const lineCounter = new LineCounter();
+  const document = parseDocument(text, { lineCounter, prettyErrors: false, merge: true });
+  const [error] = [...document.errors, ...document.warnings];
+  if (error) throw syntaxError(error, text, { file, line: lineCounter.linePos(error.pos[0]).line });
+  if (!isMap(document.contents)) {
+    const found = document.contents ? "holds no keys" : "is empty";
+    throw new InputError(`This file ${found}. A job has keys such as "modes:" and "hamiltonian:".`, { file });
+  }
+  const origins = originsOf(document, file, lineCounter);
+  try {
+    return { keys: document.toJS({ maxAliasCount: 100_000 }), origins };
+  } catch (fault) {
+    throw new InputError(`${(fault as Error).message}. ${ADVICE.BAD_ALIAS}`, { file });
+  }
+}
+
+export const readJobText: Reader = ({ name, text }) => {
+  const { keys, origins } = readKeys(text, name);
+  return { ...keys, origins } as Job;
+};

@@ -1,0 +1,70 @@
+// From a file of any format to a job. Each reader is loaded when it is needed.
+
+import { loadKernels } from "../../bindings/instance.ts";
+import { InputError, located } from "../model/errors.ts";
+import type { Job, Quantity } from "../model/job.ts";
+import type { RestartSpec } from "../model/keys/record.ts";
+import { validateJob } from "../model/schema.ts";
+import type { Reader, Source } from "./reader.ts";
+import { readRestart } from "./restart.ts";
+import { decodeText } from "./text.ts";
+
+type Content = Uint8Array | string;
+
+export interface ReadOptions {
+  /** The file's name, for errors. Its ending helps to choose the reader. */
+  name?: string;
+  /** The files that it refers to, by their paths relative to it: a map, or a function that gives undefined for none. */
+  files?: Record<string, Content> | ((path: string) => Content | undefined);
+  /** Parameters to change, or in a Heidelberg input to define. */
+  set?: Record<string, Quantity>;
+}
+
+async function readerOf({ name, text }: Source): Promise<Reader> {
+  if (/\.(ya?ml|json)$/i.test(name) || text !== "") return (await import("./job-text.ts")).readJobText;
+  throw new InputError("This file is empty.", { file: name });
+}
+
+function neighbourIn(files: ReadOptions["files"] = {}): Source["neighbour"] {
+  return (path) => {
+    const key = path.replace(/^(\.\/)+/, "");
+    const content = typeof files === "function" ? files(path) : Object.hasOwn(files, key) ? files[key] : undefined;
+    return typeof content === "string" ? new TextEncoder().encode(content) : content;
+  };
+}
+
+/** Puts the stored wave functions that a job names into it. */
+function loadRestarts(job: Job, source: Source): void {
+  const load = (spec: RestartSpec, path: string): void => {
+    if (spec.file === undefined) return;
+    for (const file of [`${spec.file.replace(/\/+$/, "")}/restart`, spec.file]) {
+      const bytes = source.neighbour(file);
+      if (!bytes) continue;
+      spec.wavefunction = readRestart(bytes, file);
+      delete spec.file;
+      return;
+    }
+    throw new InputError(
+      `There is no restart file at "${spec.file}". Run the job that makes it first.`,
+      `${path}.file`,
+    );
+  };
+  if (Array.isArray(job.restart)) for (const [index, spec] of job.restart.entries()) load(spec, `restart.${index}`);
+  else if (job.restart) load(job.restart, "restart");
+  for (const [name, spec] of Object.entries(job.record?.cross ?? {})) load(spec, `record.cross.${name}`);
+}
+
+/** Reads a YAML or JSON job, a Heidelberg input or a force field. Bad input rejects with an `InputError`. */
+export async function readJob(content: Content, { name = "job", files, set }: ReadOptions = {}): Promise<Job> {
+  const source: Source = { name, text: decodeText(content, name), neighbour: neighbourIn(files), set };
+  const [reader] = await Promise.all([readerOf(source), loadKernels()]);
+  const job = reader(source);
+  const { origins } = job;
+  try {
+    validateJob(job);
+    loadRestarts(job, source);
+  } catch (error) {
+    throw located(error, origins);
+  }
+  return job;
+}
