@@ -1,5 +1,43 @@
-import { readFile } from "node:fs/promises";
+// Node, Deno and Bun. Only Node's kind of worker can be kept from holding the process alive in all three.
 
-export async function compileKernels(): Promise<WebAssembly.Module> {
-  return WebAssembly.compile(await readFile(new URL("../wasm/kernels.wasm", import.meta.url)));
+import { readFileSync } from "node:fs";
+import { availableParallelism } from "node:os";
+import { Worker } from "node:worker_threads";
+import type { Host, OnDeath, Thread } from "./host.ts";
+
+function watched(worker: Worker, onDeath: OnDeath): Thread {
+  let over = false;
+  const died = (reason: string): void => {
+    if (!over) onDeath(reason);
+    over = true;
+  };
+  worker.on("error", (error) => died(error.message));
+  worker.on("exit", (status) => died(`it exited with status ${status}`));
+  return {
+    stop() {
+      over = true;
+      void worker.terminate();
+    },
+  };
 }
+
+export const host: Host = {
+  cores: availableParallelism,
+
+  async compile(build) {
+    const file =
+      build === "shared"
+        ? new URL("../wasm/kernels-shared.wasm", import.meta.url)
+        : new URL("../wasm/kernels.wasm", import.meta.url);
+    return new WebAssembly.Module(readFileSync(file));
+  },
+
+  startHelper(source, workerData, onDeath) {
+    const script = `import("node:worker_threads").then(({ workerData }) => (${source})(workerData));`;
+    // The process's own flags may name loaders, which a helper has no use for.
+    const worker = new Worker(script, { eval: true, workerData, execArgv: [], env: {} });
+    const thread = watched(worker, onDeath);
+    worker.unref();
+    return thread;
+  },
+};

@@ -1,2 +1,11 @@
 export { allocate, bytesInUse, release } from "./heap";
-export { closePool, poolAddress, recoverCaller, recoverHelper, serve, useHelpers } from "./threads";
+export {
+  chunksHelped,
+  createPool,
+  enlist,
+  helpersEnlisted,
+  recoverCaller,
+  recoverHelper,
+  serve,
+  useHelpers,
+} from "./threads";

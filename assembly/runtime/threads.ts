@@ -7,11 +7,23 @@ import { rewindAll } from "./scratch";
 
 export type Task = (context: usize, chunk: i32) => void;
 
+/** Asks the host to start more helpers. It does not wait for them. */
+declare function recruit(): void;
+/** Asks the host to stop every helper. */
+declare function dismiss(): void;
+
 export const MOST_CHUNKS: i32 = 0x7fff;
 /** Below this many floating-point operations, waking another thread costs more than it gains. */
 const LEAST_SHARED_WORK: f64 = 1.2e5;
 /** Some tens of microseconds: long enough to bridge the serial work between two forks. */
 const SPINS: i32 = 100000;
+/** Some tens of milliseconds of work that could be shared: about what it costs to start a thread. */
+const WORK_PER_RECRUITMENT: f64 = 2e8;
+const SECOND: i64 = 1_000_000_000;
+/** No living thread does fewer floating-point operations in a second. */
+const SLOWEST_PACE: f64 = 1e7;
+/** In place of a `Fault`: a helper trapped, or is gone. */
+const HELPER_STOPPED: i32 = -1;
 
 // Offsets in the pool's control block. Words that different threads write have cache lines of their own.
 /** The unclaimed chunks: first in the low half, one past the last in the high half. */
@@ -21,29 +33,45 @@ const CONTEXT: usize = 8;
 const UNFINISHED: usize = 64;
 const FAULT: usize = 68;
 const CALLER_ASLEEP: usize = 72;
+const HELPED: usize = 76;
 const SLEEPERS: usize = 128;
 const ALARM: usize = 132;
 const HELPERS: usize = 136;
 const CLOSED: usize = 140;
 const HEAP: usize = 144;
+const ENLISTED: usize = 148;
 const POOL_BYTES: usize = 192;
 
 let pool: usize = 0;
 let insideChunk = false;
+let patience: f64 = 0;
+let workPerChunk: f64 = 0;
+let unsharedWork: f64 = 0;
 
-/** The address that `serve` takes. The first call creates the pool. */
-export function poolAddress(): usize {
-  if (!pool) {
-    pool = allocate(POOL_BYTES);
-    memory.fill(pool, 0, POOL_BYTES);
-    store<usize>(pool, heapAddress(), HEAP);
-  }
+/** Returns the address that `enlist` takes. A helper that holds up a join for `seconds` is given up for dead. */
+export function createPool(seconds: f64): usize {
+  patience = seconds;
+  pool = allocate(POOL_BYTES);
+  memory.fill(pool, 0, POOL_BYTES);
+  store<usize>(pool, heapAddress(), HEAP);
   return pool;
 }
 
 /** Lets the helpers numbered below `count` take part from now on. */
 export function useHelpers(count: i32): void {
-  if (ASC_FEATURE_THREADS) atomic.store<i32>(poolAddress(), count, HELPERS);
+  if (ASC_FEATURE_THREADS) {
+    if (atomic.load<i32>(pool, CLOSED)) return;
+    if (atomic.xchg<i32>(pool, count, HELPERS) < count) atomic.notify(pool + HELPERS, i32.MAX_VALUE);
+  }
+}
+
+export function helpersEnlisted(): i32 {
+  return load<i32>(pool, ENLISTED);
+}
+
+/** How many chunks the helpers have run, modulo 2^32. */
+export function chunksHelped(): i32 {
+  return load<i32>(pool, HELPED);
 }
 
 /** The caller claims from the front and helpers from the back, which keeps each one's data in its own cache. */
@@ -76,27 +104,40 @@ function runChunk(chunk: i32): void {
   seeGrowth();
   const task = load<Task>(pool, TASK);
   task(load<usize>(pool, CONTEXT), chunk);
-  finishChunk();
 }
 
+/** A blocked caller hears of no worker's death, so it counts idle seconds. A suspended process counts none. */
 function join(): void {
   if (ASC_FEATURE_THREADS) {
-    for (let spin = 0; ; spin++) {
+    for (let spin = 0; spin < SPINS; spin++) if (atomic.load<i32>(pool, UNFINISHED) === 0) return;
+    atomic.store<i32>(pool, 1, CALLER_ASLEEP);
+    for (let idle: f64 = 0; ; ) {
       const unfinished = atomic.load<i32>(pool, UNFINISHED);
       if (unfinished === 0) break;
-      if (spin < SPINS) continue;
-      atomic.store<i32>(pool, 1, CALLER_ASLEEP);
-      atomic.wait<i32>(pool + UNFINISHED, unfinished, -1);
-      atomic.store<i32>(pool, 0, CALLER_ASLEEP);
+      if (atomic.wait<i32>(pool + UNFINISHED, unfinished, SECOND) === AtomicWaitResult.TIMED_OUT) idle++;
+      if (idle < patience + workPerChunk / SLOWEST_PACE) continue;
+      closePool();
+      dismiss();
+      atomic.store<i32>(pool, HELPER_STOPPED, FAULT);
+      break;
     }
+    atomic.store<i32>(pool, 0, CALLER_ASLEEP);
   }
 }
 
 function wakeHelpers(): void {
   if (ASC_FEATURE_THREADS) {
+    atomic.store<i32>(pool, 0, SLEEPERS);
     atomic.add<i32>(pool, 1, ALARM);
     atomic.notify(pool + ALARM, i32.MAX_VALUE);
   }
+}
+
+function noteUnsharedWork(work: f64): void {
+  unsharedWork += work;
+  if (unsharedWork < WORK_PER_RECRUITMENT) return;
+  unsharedWork = 0;
+  recruit();
 }
 
 /**
@@ -107,12 +148,17 @@ export function parallel(task: Task, context: usize, chunks: i32, work: f64): vo
   if (ASC_FEATURE_THREADS) {
     const worthwhile = chunks > 1 && chunks <= MOST_CHUNKS && work >= LEAST_SHARED_WORK;
     if (worthwhile && pool && !insideChunk && load<i32>(pool, HELPERS) > 0) {
+      if (atomic.load<i32>(pool, ENLISTED) < load<i32>(pool, HELPERS)) noteUnsharedWork(work);
+      workPerChunk = work / chunks;
       store<Task>(pool, task, TASK);
       store<usize>(pool, context, CONTEXT);
       atomic.store<i32>(pool, chunks, UNFINISHED);
       atomic.store<i32>(pool, chunks << 16, UNCLAIMED);
-      if (atomic.xchg<i32>(pool, 0, SLEEPERS)) wakeHelpers();
-      for (let chunk = claim(true); chunk >= 0; chunk = claim(true)) runChunk(chunk);
+      if (atomic.load<i32>(pool, SLEEPERS)) wakeHelpers();
+      for (let chunk = claim(true); chunk >= 0; chunk = claim(true)) {
+        runChunk(chunk);
+        finishChunk();
+      }
       join();
       const fault = atomic.xchg<i32>(pool, 0, FAULT);
       if (fault) fail(fault);
@@ -122,42 +168,65 @@ export function parallel(task: Task, context: usize, chunks: i32, work: f64): vo
   for (let chunk = 0; chunk < chunks; chunk++) task(context, chunk);
 }
 
-/** The life of helper number `index` (from 0). It returns once the pool is closed. */
-export function serve(address: usize, index: i32): void {
+/** Makes this instance a helper of the pool at `address`. */
+export function enlist(address: usize): void {
   if (ASC_FEATURE_THREADS) {
     pool = address;
     joinHeap(load<usize>(pool, HEAP));
-    for (let spin = 0; !atomic.load<i32>(pool, CLOSED); spin++) {
-      const wanted = index < atomic.load<i32>(pool, HELPERS);
-      const chunk = wanted ? claim(false) : -1;
+    atomic.add<i32>(pool, 1, ENLISTED);
+  }
+}
+
+/** The caller posts and then looks for sleepers; a helper signs in as one and then looks for work. One sees the other. */
+function sleepUntilFork(): void {
+  if (ASC_FEATURE_THREADS) {
+    const alarm = atomic.load<i32>(pool, ALARM);
+    atomic.store<i32>(pool, 1, SLEEPERS);
+    const range = atomic.load<i32>(pool, UNCLAIMED);
+    if ((range & 0xffff) >= range >> 16 && !atomic.load<i32>(pool, CLOSED)) atomic.wait<i32>(pool + ALARM, alarm, -1);
+  }
+}
+
+/** The life of helper number `index` (from 0). It returns once the pool is closed. */
+export function serve(index: i32): void {
+  if (ASC_FEATURE_THREADS) {
+    for (let spin = 0; ; spin++) {
+      const helpers = atomic.load<i32>(pool, HELPERS);
+      if (atomic.load<i32>(pool, CLOSED)) return;
+      if (index >= helpers) {
+        // Not on the alarm, or every fork of a run on fewer threads would wake this helper.
+        atomic.wait<i32>(pool + HELPERS, helpers, -1);
+        continue;
+      }
+      const chunk = claim(false);
       if (chunk >= 0) {
         runChunk(chunk);
+        atomic.add<i32>(pool, 1, HELPED);
+        finishChunk();
         spin = 0;
-      } else if (!wanted || spin >= SPINS) {
-        // A fork between the last claim and this sleep is missed, which is harmless: the caller does its chunks.
-        const alarm = atomic.load<i32>(pool, ALARM);
-        atomic.store<i32>(pool, 1, SLEEPERS);
-        if (!atomic.load<i32>(pool, CLOSED)) atomic.wait<i32>(pool + ALARM, alarm, -1);
+      } else if (spin >= SPINS) {
+        sleepUntilFork();
         spin = 0;
       }
     }
   }
 }
 
-export function closePool(): void {
+function closePool(): void {
   if (ASC_FEATURE_THREADS) {
-    useHelpers(0);
     atomic.store<i32>(pool, 1, CLOSED);
+    atomic.store<i32>(pool, -1, HELPERS);
+    atomic.notify(pool + HELPERS, i32.MAX_VALUE);
     wakeHelpers();
   }
 }
 
-/** After an exception on a helper: hands `fault` to the caller, and makes the helper ready to `serve` again. */
+/** After an exception on a helper: hands `fault` (0 for a trap) to the caller, and makes the helper ready to `serve` again. */
 export function recoverHelper(fault: i32): void {
   rewindAll();
   if (ASC_FEATURE_THREADS) {
     if (!insideChunk) return;
-    atomic.store<i32>(pool, fault, FAULT);
+    atomic.store<i32>(pool, fault ? fault : HELPER_STOPPED, FAULT);
     finishChunk();
   }
 }
