@@ -87,6 +87,10 @@ export function scope<Value>(work: () => Value): Value {
     const value = work();
     if (blocks.size > 0) Block.handOver(value, blocks, outer);
     return value;
+  } catch (error) {
+    // After a trap or a stack overflow in a kernel, other threads may still be writing to these blocks.
+    if (error instanceof WebAssembly.RuntimeError || error instanceof RangeError) recover();
+    throw error;
   } finally {
     currentScope = outer;
     for (const block of blocks) block.free();
@@ -109,9 +113,6 @@ export class Owner {
     currentOwner = this;
     try {
       return scope(work);
-    } catch (error) {
-      if (error instanceof WebAssembly.RuntimeError) recover();
-      throw error;
     } finally {
       currentScope = outer.scope;
       currentOwner = outer.owner;

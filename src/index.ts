@@ -1,5 +1,6 @@
 // The public surface of the library. Whatever is exported here stays.
 
+export { type ReadOptions, readJob } from "./formats/read.ts";
 export { InputError } from "./model/errors.ts";
 export type { Job } from "./model/job.ts";
 export type { Frame, Progress, Result } from "./model/result.ts";

@@ -12,6 +12,8 @@ export interface Propagator {
   readonly state: Wavefunction;
   /** If so, it takes steps of its own, and results are interpolated between them; if not, it stops at each output time. */
   readonly ownSteps: boolean;
+  /** Floating-point operations so far, if it counts them. */
+  readonly work?: number;
   /** One step, which ends at `limit` or before. */
   advance(limit: number): void;
   /** <psi|H|psi>, not divided by the norm. */
@@ -35,6 +37,16 @@ export interface Request {
   tolerance?: number;
   /** The bytes that the run may use. */
   memory: number;
+  /** Whether the error is wanted as a rigorous bound. */
+  errorBound?: boolean;
+}
+
+/** Ever finer runs of one model, which the runner compares until they agree to the tolerance. */
+export interface Ladder {
+  /** Undefined if no finer run fits in memory. Each lives in memory of its own, so the ladder may hold only plain data. */
+  next(): Propagator | undefined;
+  /** Called when that run has finished, while its state still exists. */
+  learn(interpolationError: number): void;
 }
 
 export interface Method {
@@ -42,7 +54,23 @@ export interface Method {
   refuses(model: Model): string | undefined;
   /** The least bytes that it needs, found without allocating them. */
   memory(model: Model, request: Request): number;
+  /** A run with the job's own settings; or, if the method has no ladder, one that meets the tolerance. */
   start(model: Model, request: Request): Propagator | Solver;
+  /** Undefined where `start` is to be used, as it is when the job has settings of its own and no tolerance. */
+  ladder?(model: Model, request: Request & { tolerance: number }): Ladder | undefined;
+  /**
+   * A cheaper run than `start`, with smaller ranks and longer steps, for a result that brings no error of its own.
+   * The model's output times are twice as far apart.
+   */
+  coarser?(model: Model, request: Request): Propagator;
+  /** The floating-point operations that it expects to need, roughly. */
+  cost?(model: Model, request: Request): number;
+  /** Whether the job says how to run it. If not, and there is a ladder, the run gets a default tolerance. */
+  hasSettings?(model: Model): boolean;
+  /** Whether it propagates a job's further `packets`. */
+  takesPackets?: boolean;
+  /** Whether it can start from a stored wave function. */
+  takesStored?: boolean;
 }
 
 /** A method's name, and how to load it. */

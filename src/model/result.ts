@@ -60,6 +60,8 @@ export interface Result extends Findings {
   title?: string;
   /** The names of the electronic states, in the order of `populations`. */
   states?: string[];
+  /** The points that were given to oscillators that the job left unsized, where more than the first guess were needed. */
+  points?: Record<string, number>;
   /** SHA-256 of the numbers' bits, as 64 hex digits. */
   fingerprint: string;
 }

@@ -5,6 +5,13 @@ import type { Method, Request } from "../methods/method.ts";
 import { METHODS } from "../methods/registry.ts";
 import { InputError, suggestion } from "../model/errors.ts";
 import type { Model } from "../model/model.ts";
+import type { RunOptions } from "./options.ts";
+
+const MOST_BYTES = 0.95 * ADDRESSABLE_BYTES;
+/** Floating-point operations that take a few tenths of a second. */
+const NEGLIGIBLE_COST = 3e9;
+const MOST_MODES_OF_SMALL_MODEL = 6;
+const DEFAULT_TOLERANCES = { propagate: { small: 1e-3, large: 2e-2 }, energy: { small: 1e-8, large: 1e-6 } } as const;
 
 export interface Choice {
   name: string;
@@ -12,6 +19,8 @@ export interface Choice {
   request: Request;
   /** The least bytes that it needs. */
   memory: number;
+  /** Another method for the same model, to change to if this one's passes come to cost more. */
+  rival?: Choice & { cost: number };
 }
 
 /** Lets a synchronous question about the model run inside its owner. */
@@ -29,36 +38,77 @@ async function load(name: string): Promise<Method> {
   return loader();
 }
 
+function refusal(method: Method, model: Model): string | undefined {
+  if (model.job.packets?.length && !method.takesPackets) return "propagate several packets";
+  return method.refuses(model);
+}
+
 async function othersThatCan(model: Model, name: string, ask: Ask): Promise<string> {
   const others: string[] = [];
   for (const other of METHODS.keys()) {
     const method = await load(other);
-    if (other !== name && ask(() => method.refuses(model)) === undefined) others.push(other);
+    if (other !== name && ask(() => refusal(method, model)) === undefined) others.push(other);
   }
   return others.length > 0
     ? ` Methods that can treat this job: ${others.join(", ")}.`
     : " No other method can treat this job.";
 }
 
-export async function choose(model: Model, budget: number | undefined, ask: Ask): Promise<Choice> {
+const nuclearModes = ({ space }: Model): number => space.modes.length - (space.electronic === undefined ? 0 : 1);
+
+function defaultTolerance(model: Model): number {
+  const small = nuclearModes(model) <= MOST_MODES_OF_SMALL_MODEL;
+  return DEFAULT_TOLERANCES[model.task.kind === "propagate" ? "propagate" : "energy"][small ? "small" : "large"];
+}
+
+/** The method whose settings the job has. */
+function impliedMethod({ job, task }: Model): string | undefined {
+  if (job.packets?.length) return "mctdh";
+  if (task.kind === "levels" && job.eigen?.steps !== undefined) return "lanczos";
+  if (task.kind === "levels" && job.eigen?.state !== undefined) return "relaxation";
+  if (job.tolerance !== undefined) return undefined;
+  if (job.mctdh) return task.kind === "levels" ? "relaxation" : "mctdh";
+  return job.tree && task.kind !== "levels" ? "tree" : undefined;
+}
+
+/** The choice, or why it cannot be had. */
+async function consider(name: string, model: Model, given: Request, ask: Ask): Promise<Choice | InputError> {
+  const method = await load(name);
+  const reason = ask(() => refusal(method, model));
+  if (reason !== undefined) return new InputError(`The method ${name} cannot ${reason}.`, "method");
+  const searches = method.hasSettings?.(model) === false;
+  const request = { ...given, tolerance: given.tolerance ?? (searches ? defaultTolerance(model) : undefined) };
+  const memory = ask(() => method.memory(model, request));
+  if (memory <= request.memory) return { name, method, request, memory };
+  const limit = `${printBytes(request.memory)} that ${request.memory < MOST_BYTES ? "are allowed" : "WebAssembly can address"}`;
+  return new InputError(`The method ${name} needs ${printBytes(memory)} of memory, beyond the ${limit}.`, "modes");
+}
+
+/** The full grid where it is evidently cheap; else a tree, with the grid as its rival. */
+async function cheapest(model: Model, given: Request, ask: Ask): Promise<Choice> {
+  const request = { ...given, tolerance: given.tolerance ?? defaultTolerance(model) };
+  const grid = await consider("grid", model, model.task.kind === "propagate" ? request : given, ask);
+  const rival =
+    grid instanceof InputError ? undefined : { ...grid, cost: ask(() => grid.method.cost?.(model, request) ?? 0) };
+  if (rival && (rival.cost < NEGLIGIBLE_COST || nuclearModes(model) < 2)) return rival;
+  const tree = await consider("tree", model, request, ask);
+  if (!(tree instanceof InputError)) return { ...tree, rival };
+  if (rival) return rival;
+  throw new InputError(`${(grid as InputError).reason} ${tree.reason}`, "modes");
+}
+
+export async function choose(model: Model, { memory = Infinity, errorBound }: RunOptions, ask: Ask): Promise<Choice> {
   const { job, space, task } = model;
-  const tolerance =
+  const tolerance = ask(() =>
     job.tolerance === undefined
       ? undefined
-      : ask(() => space.names.positive(job.tolerance ?? 0, "tolerance", task.kind === "propagate" ? [] : ["energy"]));
-  const request = { tolerance, memory: Math.min(budget ?? Infinity, 0.95 * ADDRESSABLE_BYTES) };
-  const name = job.method ?? (job.tree ? "tree" : "grid");
-  const method = await load(name);
-  const reason = ask(() => method.refuses(model));
-  if (reason !== undefined)
-    throw new InputError(`The method ${name} cannot ${reason}.${await othersThatCan(model, name, ask)}`, "method");
-  const memory = ask(() => method.memory(model, request));
-  if (memory > request.memory) {
-    const limit = `${printBytes(request.memory)}${budget === request.memory ? " that are allowed" : " that WebAssembly can address"}`;
-    throw new InputError(
-      `The method ${name} needs ${printBytes(memory)} of memory, beyond the ${limit}.${await othersThatCan(model, name, ask)}`,
-      "modes",
-    );
-  }
-  return { name, method, request, memory };
+      : space.names.positive(job.tolerance, "tolerance", task.kind === "propagate" ? [] : ["energy"]),
+  );
+  const request = { tolerance, memory: Math.min(memory, MOST_BYTES), errorBound };
+  const name = job.method ?? impliedMethod(model) ?? (task.kind === "levels" ? "lanczos" : undefined);
+  if (name === undefined) return cheapest(model, request, ask);
+  const choice = await consider(name, model, request, ask);
+  if (choice instanceof InputError)
+    throw new InputError(choice.reason + (await othersThatCan(model, name, ask)), choice.path);
+  return choice;
 }

@@ -35,6 +35,21 @@ export class EdgeWatch {
     });
   }
 
+  /** More points for each of the named modes whose highest functions carry more than `most`. */
+  enlargements(names: ReadonlySet<string>, most: number): Map<string, number> {
+    const sizes = new Map<string, number>();
+    const tight = this.space.modes
+      .flatMap(({ name }, mode) => (names.has(name) ? this.weights[mode].momentum : []))
+      .some((weight) => weight > most);
+    this.space.modes.forEach(({ name, basis }, mode) => {
+      const weight = this.weights[mode].momentum;
+      // Once the run must be repeated anyway, modes that are near the limit grow too.
+      if (tight && names.has(name) && weight > most / 4)
+        sizes.set(name, 4 * Math.ceil((basis.size * (weight > 100 * most ? 2 : 1.35)) / 4));
+    });
+    return sizes;
+  }
+
   warnings(least: number): string[] {
     return this.space.modes.flatMap(({ name, basis }, mode) => {
       const { position, momentum } = this.weights[mode];

@@ -2,6 +2,9 @@ import { sha256 } from "@noble/hashes/sha2.js";
 import { bytesToHex } from "@noble/hashes/utils.js";
 import type { Findings } from "../model/result.ts";
 
+/** What says how the numbers were found, or is there only on request. */
+const UNCOUNTED = new Set(["error", "tree", "points", "wavefunction", "steps"]);
+
 /** Every number in plain data, with an object's keys in sorted order. */
 function numbersOf(value: unknown, found: number[]): number[] {
   if (typeof value === "number") found.push(value);
@@ -12,9 +15,9 @@ function numbersOf(value: unknown, found: number[]): number[] {
   return found;
 }
 
-/** SHA-256 of the computed numbers as little-endian doubles. The error estimate and the settings are left out. */
-export function fingerprint({ error: _error, tree: _tree, ...findings }: Findings): string {
-  const numbers = numbersOf(findings, []);
+/** SHA-256 of the computed numbers as little-endian doubles. */
+export function fingerprint(findings: Findings): string {
+  const numbers = numbersOf(Object.fromEntries(Object.entries(findings).filter(([key]) => !UNCOUNTED.has(key))), []);
   const bytes = new DataView(new ArrayBuffer(8 * numbers.length));
   numbers.forEach((number, index) => {
     if (!Number.isFinite(number)) throw new RangeError(`The result holds ${number}.`);

@@ -17,6 +17,8 @@ export interface JobOptions {
 }
 
 export interface RunOptions extends JobOptions {
+  /** How many threads share the work; the bits do not depend on it. By default, one for each core. */
+  threads?: number;
   /** The bytes that the run may use. */
   memory?: number;
   /** Seconds after which no finer pass is begun or finished; the best result so far is given. */
@@ -44,7 +46,7 @@ export function withOptions(given: Job, { method, tolerance, levels, until, set 
   if (levels !== undefined) {
     if (job.levels === undefined)
       for (const key of ["propagate", "relax", "method", "tolerance"] as const) job[key] = undefined;
-    job.levels = levels;
+    [job.levels, job.eigen, job.packets] = [levels, undefined, undefined];
     blame("levels", "--levels");
   }
   if (until !== undefined) {
@@ -55,7 +57,7 @@ export function withOptions(given: Job, { method, tolerance, levels, until, set 
   }
   if (tolerance !== undefined) {
     [job.tolerance, job.tree] = [tolerance, undefined];
-    if (job.method === "tree" || job.method === "mctdh") job.method = undefined;
+    if (["grid", "tree", "mctdh"].includes(job.method ?? "")) job.method = undefined;
     blame("tolerance", "--tolerance");
   }
   if (tree !== undefined) {

@@ -1,8 +1,9 @@
 // From a job and its options to a model and the method that will run it.
 
-import { loadKernels } from "../../bindings/instance.ts";
+import { loadKernels, useThreads } from "../../bindings/instance.ts";
 import type { Owner } from "../../bindings/memory.ts";
-import { located } from "../model/errors.ts";
+import { MOST_THREADS } from "../../bindings/pool.ts";
+import { InputError, located } from "../model/errors.ts";
 import type { Job } from "../model/job.ts";
 import { buildModel, type Model } from "../model/model.ts";
 import { validateJob } from "../model/schema.ts";
@@ -14,16 +15,38 @@ export interface Prepared {
   choice: Choice;
 }
 
+function checkBudgets({ threads = 1, memory = 1, timeLimit = 1 }: RunOptions): void {
+  if (!Number.isInteger(threads) || threads < 1 || threads > MOST_THREADS) {
+    throw new InputError(`The number of threads must be a whole number from 1 to ${MOST_THREADS}, not ${threads}.`, {
+      file: "--threads",
+    });
+  }
+  if (!(memory > 0)) throw new InputError(`The memory limit must be positive, not ${memory}.`, { file: "--memory" });
+  if (!(timeLimit > 0))
+    throw new InputError(`The time limit must be positive, not ${timeLimit}.`, { file: "--time-limit" });
+}
+
+/** For a job that has been checked, and changed by its options. */
+export async function modelAndChoice(
+  job: Job,
+  options: RunOptions,
+  owner: Owner,
+): Promise<Pick<Prepared, "model" | "choice">> {
+  const model = owner.run(() => buildModel(job));
+  return { model, choice: await choose(model, options, (question) => owner.run(question)) };
+}
+
 /** The model lives in `owner`. Errors point into the job's file. */
 export async function prepare(given: Job, options: RunOptions, owner: Owner): Promise<Prepared> {
   let job = given;
   try {
+    checkBudgets(options);
     validateJob(given);
     job = withOptions(given, options);
     validateJob(job);
     await loadKernels();
-    const model = owner.run(() => buildModel(job));
-    return { model, choice: await choose(model, options.memory, (question) => owner.run(question)) };
+    useThreads(options.threads);
+    return await modelAndChoice(job, options, owner);
   } catch (error) {
     throw located(error, job?.origins);
   }

@@ -1,45 +1,28 @@
 // The library's front door.
 
+import { useThreads } from "../../bindings/instance.ts";
 import { Owner } from "../../bindings/memory.ts";
 import { located } from "../model/errors.ts";
 import type { Job } from "../model/job.ts";
 import type { Frame, Result } from "../model/result.ts";
 import { fingerprint } from "./fingerprint.ts";
 import type { RunOptions } from "./options.ts";
-import { prepare } from "./prepare.ts";
-import { solve } from "./solve.ts";
+import type { Outcome, Steps } from "./pass.ts";
+import { modelAndChoice, type Prepared, prepare } from "./prepare.ts";
+import { Sizing } from "./sizing.ts";
+import { type Control, solve } from "./solve.ts";
 
 /** Milliseconds of work after which timers, messages and abort signals get their turn. */
 const SLICE = 50;
 
-/** Runs a job, and gives each output time as soon as it is known. The generator's return value is the result. */
-export async function* frames(job: Job, options: RunOptions = {}): AsyncGenerator<Frame, Result, void> {
-  const owner = new Owner();
-  let origins = job?.origins;
-  let steps: ReturnType<typeof solve> | undefined;
+/** Works through the steps in slices, and hands on their frames. */
+async function* pump<Value>(steps: Steps<Value>, options: RunOptions): AsyncGenerator<Frame, Value, void> {
   try {
-    options.signal?.throwIfAborted();
-    const { model, choice } = await prepare(job, options, owner);
-    origins = model.job.origins;
-    steps = solve(model, choice);
     for (let rested = Date.now(); ; ) {
       options.signal?.throwIfAborted();
+      useThreads(options.threads);
       const step = steps.next();
-      if (step.done) {
-        const findings = step.value;
-        const states = findings.populations && [...model.space.names.states];
-        const result = {
-          version: 1,
-          method: choice.name,
-          title: job.title,
-          states,
-          ...findings,
-          fingerprint: fingerprint(findings),
-        } as const;
-        return Object.fromEntries(
-          Object.entries(result).filter(([, value]) => value !== undefined),
-        ) as unknown as Result;
-      }
+      if (step.done) return step.value;
       options.onProgress?.(step.value.progress);
       for (const frame of step.value.frames) {
         options.onFrame?.(frame);
@@ -49,10 +32,60 @@ export async function* frames(job: Job, options: RunOptions = {}): AsyncGenerato
       await new Promise((resolve) => setTimeout(resolve));
       rested = Date.now();
     }
-  } catch (error) {
-    throw located(error, origins);
   } finally {
-    steps?.return({ warnings: [] });
+    steps.return(undefined as Value);
+  }
+}
+
+function resultOf({ model, choice }: Prepared, outcome: Outcome, sizing: Sizing): Result {
+  const { findings } = outcome;
+  const { tolerance } = choice.request;
+  const result: Result = {
+    version: 1,
+    method: choice.name,
+    title: model.job.title,
+    states: findings.populations && [...model.space.names.states],
+    ...findings,
+    error: findings.error && (tolerance === undefined ? findings.error : { tolerance, ...findings.error }),
+    points: sizing.points.size > 0 ? Object.fromEntries(sizing.points) : undefined,
+    warnings: [...model.warnings, ...findings.warnings, ...Sizing.warnings(outcome, tolerance)],
+    fingerprint: fingerprint(findings),
+  };
+  for (const key of Object.keys(result) as (keyof Result)[]) if (result[key] === undefined) delete result[key];
+  return result;
+}
+
+/** Runs a job, and gives each output time as soon as it is known. The generator's return value is the result. */
+export async function* frames(given: Job, options: RunOptions = {}): AsyncGenerator<Frame, Result, void> {
+  const owner = new Owner();
+  let job = given;
+  try {
+    options.signal?.throwIfAborted();
+    let prepared = await prepare(given, options, owner);
+    job = prepared.model.job;
+    const sizing = new Sizing(job);
+    const control: Control = {
+      pass: 0,
+      deadline: Date.now() + 1000 * (options.timeLimit ?? Infinity),
+      abandons: (outcome) =>
+        Date.now() < control.deadline && sizing.needed(outcome, prepared.choice.request.tolerance).size > 0,
+    };
+    for (;;) {
+      const { model, choice } = prepared;
+      const solution = yield* pump(solve(model, choice, control), options);
+      if (solution.outgrown && choice.rival) {
+        prepared = { ...prepared, choice: choice.rival };
+      } else if (solution.abandoned) {
+        job = sizing.enlarged(job, sizing.needed(solution, choice.request.tolerance));
+        owner.free();
+        prepared = { ...prepared, ...(await modelAndChoice(job, options, owner)) };
+      } else {
+        return resultOf(prepared, solution, sizing);
+      }
+    }
+  } catch (error) {
+    throw located(error, job?.origins);
+  } finally {
     owner.free();
   }
 }

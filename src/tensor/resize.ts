@@ -8,26 +8,39 @@ import type { Environments } from "./environments.ts";
 import type { Split } from "./sweep.ts";
 import { ROOT } from "./tree.ts";
 
+const rootsDescending = (weights: readonly number[]): number[] =>
+  weights.map((weight) => Math.sqrt(Math.max(0, weight))).reverse();
+
 /** Schmidt values, descending. They come from their squares, so those below 1e-8 of the largest are noise. */
 export function schmidtValues(r: Tensor): number[] {
-  return scope(() => hermitianEigenvalues(multiply(r, r, "plain", "adjoint")))
-    .map((weight) => Math.sqrt(Math.max(0, weight)))
-    .reverse();
+  return rootsDescending(scope(() => hermitianEigenvalues(multiply(r, r, "plain", "adjoint"))));
 }
 
 function withoutSpan(q: Tensor, columns: Tensor): Tensor {
   return columns.add(multiply(q, multiply(q, columns, "adjoint")), -1);
 }
 
-/** q with up to `count` more columns: the leading directions of `candidates` outside its span, if they exceed `least`. */
-function enlarged(q: Tensor, candidates: Tensor, count: number, least = -Infinity): Tensor {
-  return scope(() => {
-    const outside = withoutSpan(q, candidates);
-    const { values, vectors } = hermitianEigen(multiply(outside, outside, "adjoint"));
-    const taken = Math.min(count, values.filter((weight) => weight > least).length);
-    if (taken === 0) return q;
-    return qr(Tensor.join(1, [q, multiply(outside, vectors.slice(1, values.length - taken, taken))])).q;
-  });
+interface Directions {
+  /** Singular values, descending. */
+  values: number[];
+  /** The first `count` left singular vectors, not normalised. */
+  directions(count: number): Tensor;
+}
+
+/** Of the part of `candidates` outside the span of q. */
+function leadingDirections(q: Tensor, candidates: Tensor): Directions {
+  const outside = withoutSpan(q, candidates);
+  const gram = multiply(outside, outside, "adjoint");
+  return {
+    values: rootsDescending(hermitianEigenvalues(gram)),
+    directions: (count) => multiply(outside, hermitianEigen(gram).vectors.slice(1, gram.shape[0] - count, count)),
+  };
+}
+
+/** With empty functions for the span of `directions`. */
+export function enlarged({ q, r }: Split, directions: Tensor): Split {
+  const wider = qr(Tensor.join(1, [q, directions])).q;
+  return { q: wider, r: r.slice(0, 0, wider.shape[1]) };
 }
 
 /** Keeps the `rank` largest Schmidt values. */
@@ -38,28 +51,43 @@ export function cut({ q, r }: Split, rank: number): Split {
 }
 
 /**
- * Adds up to `count` empty functions on the centre's side of a bond: those into which H, acting on both sides at once,
- * leads the wave function out of the present bases (Gleis, Li and von Delft, Phys. Rev. Lett. 130, 246402 (2023)).
+ * The functions on the centre's side of a bond into which H, acting on both sides at once, leads the wave function out
+ * of the present bases, and the rates at which it does (Gleis, Li and von Delft, Phys. Rev. Lett. 130, 246402 (2023)).
  * That residual is sampled by random functions of the far side (Halko, Martinsson and Tropp, SIAM Rev. 53, 217 (2011)).
+ * Undefined if either side is complete.
  */
-export function grow(environments: Environments, split: Split, node: number, leg: number, count: number): Split {
+export function residualDirections(
+  environments: Environments,
+  split: Split,
+  node: number,
+  leg: number,
+): { rates: number[]; directions(count: number): Tensor } | undefined {
   const { state } = environments;
   const other = state.tree.bond(node, leg);
   const far = state.tensor(other.node);
   const [rows, rank] = split.q.shape;
   const farRank = far.shape[other.back];
-  const room = Math.min(count, rows - rank, far.size / farRank - rank);
-  if (room <= 0) return split;
-  const q = scope(() => {
+  const room = Math.min(rows - rank, far.size / farRank - rank);
+  if (room <= 0) return undefined;
+  const sampled = scope(() => {
     const farBasis = far.unfold(other.back);
     const samples = withoutSpan(farBasis, Tensor.random(farBasis.shape, far.planes, other.node)).fold(
       far.shape,
       other.back,
     );
     const channels = environments.outgoing(other.node, other.back, samples);
-    return enlarged(split.q, apply(environments.crossing(node, leg, channels), state.tensor(node)).unfold(leg), room);
+    return apply(environments.crossing(node, leg, channels), state.tensor(node)).unfold(leg);
   });
-  return { q, r: split.r.slice(0, 0, q.shape[1]) };
+  const { values, directions } = leadingDirections(split.q, sampled);
+  // Each plane of a sample has the variance 1/3.
+  const gain = Math.sqrt((farRank * far.planes) / 3);
+  return { rates: values.slice(0, room).map((value) => value / gain), directions };
+}
+
+/** Adds up to `count` empty functions on the centre's side of a bond, from its residual. */
+export function grow(environments: Environments, split: Split, node: number, leg: number, count: number): Split {
+  const residual = count > 0 ? residualDirections(environments, split, node, leg) : undefined;
+  return residual ? enlarged(split, residual.directions(Math.min(count, residual.rates.length))) : split;
 }
 
 /**
@@ -88,8 +116,11 @@ export function pad(environments: Environments, rankOf: (node: number) => number
             environments.crossing(node, up, weights, round > 0),
             present.slice(1, 0, target).fold(shape, up),
           ).unfold(up);
-          const wider = enlarged(present, images, target - present.shape[1], 1e-13 * images.overlap(images).re);
-          if (wider !== present || round === 0) return wider;
+          const least = 3e-7 * images.norm();
+          const { values, directions } = leadingDirections(present, images);
+          const count = Math.min(target - present.shape[1], values.filter((value) => value > least).length);
+          if (count > 0) return qr(Tensor.join(1, [present, directions(count)])).q;
+          if (round === 0) return present;
           // H leads nowhere new, so any function will do, and QR completes a basis.
           return qr(present.slice(1, 0, present.shape[1] + 1)).q;
         });

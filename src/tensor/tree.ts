@@ -84,6 +84,19 @@ export class Tree {
     );
   }
 
+  /** For each node, whether the bond above it has as many functions as the modes on one of its sides. */
+  get complete(): boolean[] {
+    const inside: number[] = [];
+    const outside = [this.nodes[ROOT].rank];
+    for (const node of this.upward)
+      inside[node] = product(this.shape(node, (bond) => (bond === node ? 1 : inside[bond])));
+    this.nodes.forEach(({ down }, node) => {
+      const sizes = this.shape(node, (bond) => (bond === node ? outside[node] : inside[bond]));
+      for (const leg of down) outside[this.bond(node, leg).node] = product(sizes.toSpliced(leg, 1));
+    });
+    return this.nodes.map(({ rank }, node) => rank >= Math.min(inside[node], outside[node]));
+  }
+
   /** The tree as it is written, with the given ranks. */
   branch(rankOf: (node: number) => number): Branch {
     const branches: Branch[] = [];

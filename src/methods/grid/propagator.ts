@@ -15,7 +15,9 @@ import { applyOffset, arithmeticOf, startTime } from "../propagation.ts";
 
 /** Of the wave function over the whole run, when no tolerance is asked for. */
 const DEFAULT_ERROR = 1e-10;
-const DEFAULT_ERROR_IN_FIELD = 1e-8;
+/** In a field, or on a grid of more points than LARGE_GRID, where the last digits cost much time. */
+const DEFAULT_COSTLY_ERROR = 1e-8;
+const LARGE_GRID = 1e5;
 const RELAXATION_ERROR = 1e-9;
 const GAUSS_OFFSET = Math.sqrt(3) / 6;
 
@@ -40,8 +42,10 @@ export class GridPropagator implements Propagator {
     this.#hamiltonian = new GridOperator(space, model.hamiltonian);
     this.state = GridState.fromProducts(space, model.start, arithmeticOf(model));
     this.time = startTime(model);
-    const allowed =
-      tolerance === undefined ? (model.timeDependent ? DEFAULT_ERROR_IN_FIELD : DEFAULT_ERROR) : tolerance / 4;
+    const large = this.state.tensor.size > LARGE_GRID;
+    const usual = model.timeDependent || large ? DEFAULT_COSTLY_ERROR : DEFAULT_ERROR;
+    // On a small grid, more digits than were asked for cost next to nothing.
+    const allowed = Math.min((tolerance ?? Infinity) / 8, tolerance !== undefined && large ? Infinity : usual);
     this.#errorRate = task.kind === "propagate" ? allowed / (task.until - task.from) : 0;
     for (const [name, operator] of model.expectations)
       this.#observables.set(name, new GridOperator(space, operator, false));

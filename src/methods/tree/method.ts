@@ -1,17 +1,14 @@
 // Any tree tensor network: MCTDH, ML-MCTDH or a tensor train.
 
-import { product } from "../../../bindings/tensor.ts";
 import { printFormula } from "../../model/formula.ts";
-import type { Tree } from "../../tensor/tree.ts";
+import { Tree } from "../../tensor/tree.ts";
 import type { Method } from "../method.ts";
+import { buildTree } from "./build.ts";
+import { treeBytes } from "./cost.ts";
+import { TreeLadder } from "./ladder.ts";
 import { TreePropagator } from "./propagator.ts";
-import { readSettings } from "./settings.ts";
-
-/** The state and two copies, and for the largest node the Krylov vectors and the plan's registers. */
-export function treeBytes(tree: Tree, rankOf?: (node: number) => number): number {
-  const sizes = tree.nodes.map((_, node) => product(tree.shape(node, rankOf)));
-  return 16 * (3 * sizes.reduce((sum, size) => sum + size) + 24 * sizes.reduce((most, size) => Math.max(most, size)));
-}
+import { LEAST_RANK } from "./ranks.ts";
+import { coarserSettings, readSettings } from "./settings.ts";
 
 export const tree: Method = {
   refuses({ task, hamiltonian, expectations }) {
@@ -19,9 +16,15 @@ export const tree: Method = {
     const potential = [hamiltonian, ...expectations.values()].flat().find((term) => term.potential)?.potential;
     return potential && `treat ${printFormula(potential)}, which is not a sum of products`;
   },
-  memory(model) {
-    const { tree, threshold } = readSettings(model);
-    return treeBytes(tree, (node) => Math.min(tree.nodes[node].rank, threshold === undefined ? Infinity : 4));
+  hasSettings: ({ job }) => job.tree !== undefined,
+  memory(model, { tolerance }) {
+    const { tree, threshold } =
+      tolerance === undefined
+        ? readSettings(model)
+        : { tree: new Tree(buildTree(model, LEAST_RANK), model.space.sizes), threshold: undefined };
+    return treeBytes(tree, (node) => Math.min(tree.nodes[node].rank, threshold === undefined ? Infinity : LEAST_RANK));
   },
-  start: (model) => new TreePropagator(model, readSettings(model)),
+  start: (model, { errorBound }) => new TreePropagator(model, { ...readSettings(model), errorBound }),
+  ladder: (model, request) => new TreeLadder(model, request, request.tolerance),
+  coarser: (model) => new TreePropagator(model, coarserSettings(readSettings(model))),
 };

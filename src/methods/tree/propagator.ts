@@ -4,44 +4,52 @@
 
 import type { Complex } from "../../../bindings/complex.ts";
 import { scope } from "../../../bindings/memory.ts";
-import { evolve, exponent, lanczos } from "../../../bindings/plan.ts";
+import { type EvolutionReport, evolve, exponent, type LocalOperator } from "../../../bindings/plan.ts";
+import type { Tensor } from "../../../bindings/tensor.ts";
 import type { Model } from "../../model/model.ts";
-import { fieldStep } from "../../model/pace.ts";
 import type { Findings } from "../../model/result.ts";
 import { Environments } from "../../tensor/environments.ts";
 import { NumberedOperator } from "../../tensor/numbered.ts";
-import { cut, grow, pad, schmidtValues } from "../../tensor/resize.ts";
+import { cut, pad } from "../../tensor/resize.ts";
 import { type Split, sweep } from "../../tensor/sweep.ts";
 import { ROOT } from "../../tensor/tree.ts";
 import { TreeOperator } from "../../tensor/tree-operator.ts";
 import { TreeState } from "../../tensor/tree-state.ts";
 import type { Propagator } from "../method.ts";
 import { applyOffset, arithmeticOf, startTime } from "../propagation.ts";
-import type { TreeSettings } from "./settings.ts";
+import { applicationWork } from "./cost.ts";
+import { Pace } from "./pace.ts";
+import { adaptRank, LEAST_RANK, SPARE_FUNCTIONS } from "./ranks.ts";
+import { Residual } from "./residual.ts";
+import { type TreeSettings, writeSettings } from "./settings.ts";
 
-const KRYLOV_ORDER = 16;
-/** Bonds keep at least this many functions, and this many below the threshold, which show where the state is going. */
-const LEAST_RANK = 4;
-const SPARE_FUNCTIONS = 2;
+const KRYLOV_ORDER = 48;
+/** The time that a local step takes however small it is, in floating-point operations. */
+const WORK_OF_A_CALL = 1e6;
+/** Every bond's residual is looked at once in so many sweeps. */
+const SWEEPS_BETWEEN_LOOKS = 4;
 /** The first step is cut into this many pairs of sweeps, each twice as long as the last, so that ranks can grow in time. */
 const RAMP_PAIRS = 7;
-/** A field's error does not vanish at full rank, so it gets this fraction of the phase of a step. */
-const FIELD_PHASE = 0.25;
 
 export class TreePropagator implements Propagator {
   readonly kind = "propagator";
   readonly ownSteps: boolean;
   readonly state: TreeState;
+  /** Of the bond above each node, so far. */
+  readonly largestRanks: number[];
   time: number;
+  work = 0;
   readonly #model: Model;
   readonly #settings: TreeSettings;
   readonly #environments: Environments;
   readonly #observables = new Map<string, TreeOperator>();
   readonly #warnings: string[] = [];
+  readonly #pace: Pace;
+  readonly #residual: Residual | undefined;
   #sweeps = 0;
-  #step: number;
-  /** The largest central moments of a local Hamiltonian since the step was last chosen. */
-  #moments = { second: 0, fourth: 0 };
+  /** The bound on the error of the wave function, and the residual when it was last added to. */
+  #bound = 0;
+  #lastResidual = 0;
 
   constructor(model: Model, settings: TreeSettings) {
     const { tree, threshold } = settings;
@@ -65,7 +73,12 @@ export class TreePropagator implements Propagator {
     pad(this.#environments, (node) =>
       Math.min(tree.nodes[node].rank, threshold === undefined ? Infinity : padded(node)),
     );
-    this.#step = settings.step ?? this.#firstStep();
+    this.largestRanks = tree.nodes.map((_, node) => this.state.rank(node));
+    this.#pace = new Pace(this.#environments, settings, model.task.kind !== "propagate");
+    if (settings.errorBound && model.task.kind === "propagate") {
+      this.#residual = new Residual(model, tree);
+      this.#lastResidual = this.#residual.at(this.state, this.time);
+    }
     this.#environments.single = settings.single;
     for (const [name, observable] of model.expectations)
       this.#observables.set(name, new TreeOperator(tree, new NumberedOperator(model.space, observable)));
@@ -81,48 +94,16 @@ export class TreePropagator implements Propagator {
     sweep(this.#environments.updateUpward(), true, { resize });
     const norm = state.tensor(ROOT).norm();
     state.tensor(ROOT).scale(1 / norm);
+    this.#bound = Math.sqrt(Math.max(0, 2 - 2 * norm));
     if (norm < 1 - 1e-10)
       this.#warnings.push(
         `The ranks are too small for the start: ${(1 - norm * norm).toPrecision(2)} of its weight is lost.`,
       );
   }
 
-  #firstStep(): number {
-    const environments = new Environments(this.#environments.operator, this.state.copy(), this.time).updateUpward();
-    sweep(environments, true, {
-      site: (operator, tensor) => {
-        const { alpha, beta } = lanczos(operator, tensor, 2);
-        const [variance, gap, next] = [beta[0] * beta[0], (alpha[1] ?? alpha[0]) - alpha[0], beta[1] ?? 0];
-        this.#noteMoments(variance, variance * (variance + gap * gap + next * next));
-      },
-    });
-    environments.state.free();
-    environments.free();
-    // Starting short keeps the interpolation accurate where it has points on one side only.
-    return this.#naturalStep() * (this.ownSteps ? 0.25 : 1);
-  }
-
-  #noteMoments(second: number, fourth: number): void {
-    this.#moments = { second: Math.max(this.#moments.second, second), fourth: Math.max(this.#moments.fourth, fourth) };
-  }
-
-  /** The root of the ratio of the moments is the frequency of what moves, however little of the state that is. */
-  #naturalStep(): number {
-    const { second, fourth } = this.#moments;
-    this.#moments = { second: 0, fourth: 0 };
-    return fourth > 0 ? this.#settings.phase * Math.sqrt(second / fourth) : Infinity;
-  }
-
   advance(limit: number): void {
-    const { step: given, phase } = this.#settings;
-    if (given === undefined && this.#sweeps > 0 && this.#sweeps % 2 === 0) {
-      const natural = Math.min(this.#naturalStep(), 1.5 * this.#step);
-      // Near the ground state, what still moves is rounding noise.
-      this.#step = this.#model.task.kind === "propagate" ? natural : Math.max(natural, this.#step);
-    }
     const left = limit - this.time;
-    const even = left < Infinity ? left / Math.max(1, Math.ceil(left / this.#step - 1e-9)) : Math.min(this.#step, 1e12);
-    const step = fieldStep(this.#environments.operator.numbered.clocks, this.time, even, FIELD_PHASE * phase);
+    const step = this.#pace.next(this.time, left, this.#sweeps % 2 === 0);
     const end = step < left ? this.time + step : limit;
     if (this.#sweeps > 0) {
       this.#sweep(step, 1);
@@ -139,36 +120,46 @@ export class TreePropagator implements Propagator {
   #sweep(step: number, part: number): void {
     const environments = this.#environments;
     const { numbered } = environments.operator;
-    const { threshold, localError } = this.#settings;
+    const { threshold, localError, single } = this.#settings;
     const { hermitian, task } = this.#model;
     const imaginary = task.kind !== "propagate";
     const integrator = { tolerance: localError * part, order: KRYLOV_ORDER, hermitian };
+    const local = (operator: LocalOperator, tensor: Tensor, time: number): EvolutionReport => {
+      const report = evolve(operator, tensor, exponent(time, imaginary), integrator);
+      this.work += report.applications * applicationWork(tensor.shape, operator.plan.products) + WORK_OF_A_CALL;
+      this.#bound += report.error;
+      return report;
+    };
     environments.clocks = numbered.clocksAt(this.time + step / 2);
-    sweep(environments, this.#sweeps++ % 2 === 0, {
-      site: (operator, tensor) => {
-        const { secondMoment, fourthMoment } = evolve(operator, tensor, exponent(step, imaginary), integrator);
-        this.#noteMoments(secondMoment, fourthMoment);
-      },
-      bond: (operator, matrix) => evolve(operator, matrix, exponent(-step, imaginary), integrator),
+    sweep(environments, this.#sweeps % 2 === 0, {
+      site: (operator, tensor, node) => this.#pace.note(node, local(operator, tensor, step)),
+      bond: (operator, matrix) => local(operator, matrix, -step),
       resize:
-        threshold === undefined ? undefined : (split, node, leg) => this.#resize(split, node, leg, threshold * part),
+        threshold === undefined
+          ? undefined
+          : (split, node, leg) => this.#resize(split, node, leg, threshold * part, step),
     });
-    if (!imaginary) applyOffset(this.state.tensor(ROOT), numbered.offset, step);
+    const root = this.state.tensor(ROOT);
+    if (!imaginary) applyOffset(root, numbered.offset, step);
+    // In f32 the Lanczos vectors are orthogonal only to 1e-7, and the norm would wander by as much.
+    if (single && hermitian) root.scale(1 / root.norm());
     this.time += step;
+    this.#sweeps++;
+    if (!this.#residual) return;
+    const residual = this.#residual.at(this.state, this.time);
+    this.#bound += (step * (this.#lastResidual + residual)) / 2;
+    this.#lastResidual = residual;
   }
 
-  #resize(split: Split, node: number, leg: number, threshold: number): Split {
+  #resize(split: Split, node: number, leg: number, threshold: number, step: number): Split {
     const { tree } = this.state;
-    const cap = tree.nodes[tree.bond(node, leg).node].rank;
-    const rank = split.q.shape[1];
-    const significant = schmidtValues(split.r).filter((value) => value > threshold).length;
-    const wanted = significant + (significant === rank ? Math.max(SPARE_FUNCTIONS, rank >> 2) : SPARE_FUNCTIONS);
-    // The kernels work on four rows and columns at a time, so ranks in between save nothing.
-    const target = Math.min(cap, Math.max(LEAST_RANK, wanted > 6 ? 4 * Math.ceil(wanted / 4) : wanted));
-    if (target > rank) return grow(this.#environments, split, node, leg, target - rank);
-    if (rank <= target + Math.max(2, rank >> 3)) return split;
-    const { q, r } = cut(split, target);
-    return { q, r: r.scale(split.r.norm() / r.norm() || 1) };
+    const child = tree.bond(node, leg).node;
+    const look = this.#sweeps % SWEEPS_BETWEEN_LOOKS === 0;
+    const rule = { cap: tree.nodes[child].rank, threshold, horizon: 2 * step, look };
+    const { q, r, dropped } = adaptRank(this.#environments, split, node, leg, rule);
+    this.#bound += dropped;
+    this.largestRanks[child] = Math.max(this.largestRanks[child], q.shape[1]);
+    return { q, r };
   }
 
   energy(): Complex {
@@ -199,6 +190,12 @@ export class TreePropagator implements Propagator {
   }
 
   findings(): Findings {
-    return { warnings: this.#warnings };
+    const settings = { ...this.#settings, step: this.#pace.usual };
+    return {
+      // An error b in the wave function is at most 2 b in a population, or in the overlap of two such functions.
+      error: this.#residual && { estimate: 2 * this.#bound, kind: "bound" },
+      tree: writeSettings(this.#model.space, settings, this.largestRanks),
+      warnings: this.#warnings,
+    };
   }
 }

@@ -1,0 +1,82 @@
+// Ever finer runs on a tree. Each raises the cap on the ranks, lowers the threshold and shortens the step, so that the
+// difference between two runs shows all three errors. The first is a cheap pilot, from which the tree is improved.
+
+import { pow } from "../../../bindings/elementary.ts";
+import type { Model } from "../../model/model.ts";
+import { type Branch, Tree } from "../../tensor/tree.ts";
+import type { Ladder, Propagator, Request } from "../method.ts";
+import { buildTree } from "./build.ts";
+import { treeBytes } from "./cost.ts";
+import { TreePropagator } from "./propagator.ts";
+import { rearranged } from "./rearrange.ts";
+import { localErrorFor } from "./settings.ts";
+
+const PILOT_RANK = 8;
+/** The work grows as the fourth power, so all the runs before the last cost a third of it. */
+const RANK_GROWTH = 1.4;
+const FIRST_THRESHOLD = 0.04;
+/** Schmidt values come from their squares, and are noise below this. */
+const LEAST_THRESHOLD = 3e-8;
+/** Below this threshold or tolerance, the rounding of f32 would show. */
+const SINGLE_PRECISION_LIMIT = 5e-5;
+
+function withRank(branch: Branch, rank: number): Branch {
+  return {
+    children: branch.children.map((child) => (typeof child === "number" ? child : withRank(child, rank))),
+    rank,
+  };
+}
+
+export class TreeLadder implements Ladder {
+  readonly #model: Model;
+  readonly #request: Request;
+  readonly #tolerance: number;
+  #shape: Branch;
+  #cap = PILOT_RANK;
+  #threshold = FIRST_THRESHOLD;
+  #phase: number;
+  #current: TreePropagator | undefined;
+  /** The ranks that the last run reached. */
+  #ranks: readonly number[] = [];
+
+  constructor(model: Model, request: Request, tolerance: number) {
+    this.#model = model;
+    this.#request = request;
+    this.#tolerance = tolerance;
+    this.#shape = buildTree(model, PILOT_RANK);
+    this.#phase = model.task.kind === "propagate" ? 1.5 * pow(Math.min(1, tolerance / 0.02), 0.125) : 2;
+  }
+
+  next(): Propagator | undefined {
+    const tree = new Tree({ ...withRank(this.#shape, this.#cap), rank: 1 }, this.#model.space.sizes);
+    const expected = (node: number): number =>
+      Math.min(tree.nodes[node].rank, Math.ceil(RANK_GROWTH * (this.#ranks[node] ?? Infinity)));
+    if (treeBytes(tree, expected) > this.#request.memory || this.#threshold < LEAST_THRESHOLD) return undefined;
+    const { errorBound = false } = this.#request;
+    const relaxing = this.#model.task.kind !== "propagate";
+    this.#current = new TreePropagator(this.#model, {
+      tree,
+      threshold: this.#threshold,
+      phase: this.#phase,
+      ownSteps: true,
+      single: !errorBound && !relaxing && Math.min(this.#threshold, this.#tolerance) >= SINGLE_PRECISION_LIMIT,
+      localError: localErrorFor(this.#threshold) / (errorBound ? 100 : 1),
+      errorBound,
+    });
+    return this.#current;
+  }
+
+  learn(interpolationError: number): void {
+    const { state, largestRanks } = this.#current as TreePropagator;
+    const capped = largestRanks.some((rank) => rank >= this.#cap);
+    const pilot = this.#cap === PILOT_RANK && this.#threshold === FIRST_THRESHOLD;
+    if (pilot) this.#shape = rearranged(state, this.#model.space.electronic, PILOT_RANK);
+    this.#ranks = pilot ? [] : largestRanks;
+    // While the cap holds the ranks down it causes most of the error, and the rest need only keep pace.
+    if (largestRanks.some((rank) => RANK_GROWTH * rank > this.#cap))
+      this.#cap = 4 * Math.round((RANK_GROWTH * this.#cap) / 4);
+    this.#threshold /= capped ? 2 : 4;
+    const stepMatters = this.#model.timeDependent || interpolationError > this.#tolerance / 4;
+    this.#phase *= stepMatters ? 0.65 : capped ? 0.92 : 0.8;
+  }
+}

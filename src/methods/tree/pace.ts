@@ -1,0 +1,88 @@
+// The length of a sweep. Local exponentials follow fast motion within a node exactly, so the step need only resolve
+// the typical motion: a fixed phase of the frequency that the moments of the local Hamiltonians show.
+
+import { type EvolutionReport, lanczos } from "../../../bindings/plan.ts";
+import { fieldStep } from "../../model/pace.ts";
+import { Environments } from "../../tensor/environments.ts";
+import { sweep } from "../../tensor/sweep.ts";
+import type { TreeSettings } from "./settings.ts";
+
+/** A field's error does not vanish at full rank, so it gets this fraction of the phase of a step. */
+const FIELD_PHASE = 0.25;
+/** Interpolation has points on one side only at the start, so the first steps are this much shorter. */
+const FIRST_STEP = 0.25;
+const MOST_GROWTH = 1.5;
+
+type Moments = Pick<EvolutionReport, "secondMoment" | "fourthMoment">;
+
+/** The frequency of what moves, however little of the state that is. */
+const frequencyOf = ({ secondMoment, fourthMoment }: Moments): number =>
+  fourthMoment > 0 ? Math.sqrt(fourthMoment / secondMoment) : 0;
+
+function startingFrequency({ operator, state, clocks }: Environments): number {
+  const environments = new Environments(operator, state.copy()).updateUpward();
+  const most = { secondMoment: 0, fourthMoment: 0 };
+  environments.clocks = clocks;
+  sweep(environments, true, {
+    site: (local, tensor) => {
+      const { alpha, beta } = lanczos(local, tensor, 2);
+      const [variance, gap, next] = [beta[0] * beta[0], (alpha[1] ?? alpha[0]) - alpha[0], beta[1] ?? 0];
+      most.secondMoment = Math.max(most.secondMoment, variance);
+      most.fourthMoment = Math.max(most.fourthMoment, variance * (variance + gap * gap + next * next));
+    },
+  });
+  environments.state.free();
+  environments.free();
+  return frequencyOf(most);
+}
+
+export class Pace {
+  readonly #environments: Environments;
+  readonly #settings: TreeSettings;
+  readonly #relaxing: boolean;
+  readonly #leastFrequency: number;
+  /** At each node, in the last sweep. */
+  readonly #frequencies: number[] = [];
+  #step: number | undefined;
+  #sum = { time: 0, steps: 0 };
+
+  constructor(environments: Environments, settings: TreeSettings, relaxing: boolean) {
+    this.#environments = environments;
+    this.#settings = settings;
+    this.#relaxing = relaxing;
+    this.#leastFrequency = settings.step === undefined ? startingFrequency(environments) : 0;
+  }
+
+  /** A fixed step that would do as well. */
+  get usual(): number {
+    return this.#settings.step ?? (this.#sum.time / this.#sum.steps || Infinity);
+  }
+
+  note(node: number, report: Moments): void {
+    this.#frequencies[node] = frequencyOf(report);
+  }
+
+  #natural(): number {
+    const { step, phase } = this.#settings;
+    // Near the ground state, what still moves is rounding noise.
+    const median = this.#relaxing
+      ? 0
+      : (this.#frequencies.toSorted((a, b) => a - b)[this.#frequencies.length >> 1] ?? 0);
+    return step ?? phase / Math.max(this.#leastFrequency, median);
+  }
+
+  /** The next step, such that a whole number of them fills the time `left`. It changes only with a new pair of sweeps. */
+  next(time: number, left: number, newPair: boolean): number {
+    const { ownSteps, phase } = this.#settings;
+    const natural = this.#natural();
+    if (this.#step === undefined)
+      this.#step = ownSteps && !this.#relaxing ? FIRST_STEP * Math.min(natural, left / 8) : natural;
+    else if (newPair) this.#step = Math.min(natural, MOST_GROWTH * this.#step);
+    const even = left < Infinity ? left / Math.max(1, Math.ceil(left / this.#step - 1e-9)) : Math.min(this.#step, 1e12);
+    const step = fieldStep(this.#environments.operator.numbered.clocks, time, even, FIELD_PHASE * phase);
+    // Interpolation needs steps that change slowly, also after a field has forced short ones.
+    if (ownSteps && step < even) this.#step = Math.max(step, this.#step / 4);
+    this.#sum = { time: this.#sum.time + step, steps: this.#sum.steps + step / natural };
+    return step;
+  }
+}
