@@ -5,7 +5,7 @@ import { multiply } from "../../bindings/linalg.ts";
 import { scope } from "../../bindings/memory.ts";
 import { product, Tensor } from "../../bindings/tensor.ts";
 import { InputError, type Place } from "./errors.ts";
-import { evaluate, type Formula, multiplyEntries, printFormula, printNumber, variablesOf } from "./formula.ts";
+import { describeFormula, evaluate, type Formula, multiplyEntries, printNumber, variablesOf } from "./formula.ts";
 import type { Space } from "./space.ts";
 
 export interface DiagonalTerm {
@@ -56,7 +56,7 @@ function potentialOnGrid(space: Space, legs: readonly number[], potential: Formu
       const at = values.block.doubles.findIndex((value) => !Number.isFinite(value)) % values.size;
       const point = variables.map((mode) => `${space.modes[mode].name} = ${coordinate(mode, first + at, 1)[0]}`);
       throw new InputError(
-        `${printFormula(potential)} is ${printNumber(values.at(at))} at the grid point ${point.join(", ")}.`,
+        `${describeFormula(potential)} is ${printNumber(values.at(at))} at the grid point ${point.join(", ")}.`,
         place,
       );
     }

@@ -30,7 +30,7 @@ export interface Model {
 export function buildModel(job: Job): Model {
   const space = new Space(job);
   const task = readTask(job, space.names);
-  const hamiltonian = space.operator(job.hamiltonian, "hamiltonian");
+  const hamiltonian = space.operator(job.hamiltonian ?? 0, "hamiltonian");
   const expectations = new Map(
     Object.entries(job.expectations ?? {}).map(([name, expression]) => [
       name,

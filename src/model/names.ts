@@ -2,7 +2,17 @@
 
 import { type Complex, complex, ONE, over, plus, times, ZERO } from "../../bindings/complex.ts";
 import { InputError, type Place, suggestion } from "./errors.ts";
-import { constant, type Formula, FUNCTIONS, printNumber, TIME, valueAt } from "./formula.ts";
+import {
+  constant,
+  type External,
+  type Formula,
+  FUNCTIONS,
+  nameFormula,
+  printNumber,
+  raised,
+  TIME,
+  valueAt,
+} from "./formula.ts";
 import type { Job, Quantity, Table } from "./job.ts";
 import { naturalSpline, type Spline } from "./spline.ts";
 import { parse, type Syntax } from "./syntax.ts";
@@ -21,19 +31,34 @@ const BUILT_IN = new Map<string, Formula>([
   ["t", { kind: "variable", variable: TIME, name: "t" }],
 ]);
 
-const MOST_DEPTH = 200;
+/** In brackets, signs and definitions together. It bounds every walk over a formula, and so the stack. */
+const MOST_DEPTH = 600;
+
+/** A function that is no formula. Without `count` it takes any number of arguments. */
+export interface ExternalFunction {
+  at: External;
+  count?: number;
+}
 
 export class Names {
   readonly modes: ReadonlyMap<string, number>;
   readonly states: readonly string[];
-  readonly tables: ReadonlyMap<string, Table>;
+  readonly #tables: Map<string, Table>;
+  readonly #externals: ReadonlyMap<string, ExternalFunction>;
+  readonly #variables: Formula[];
+  readonly #stateIndices: ReadonlyMap<string, number>;
   readonly #definitions = new Map<string, Syntax>();
-  readonly #formulas = new Map<string, Formula | undefined>();
+  readonly #formulas = new Map<string, { formula: Formula | undefined; height: number }>();
+  readonly #dimensions = new Map<string, Dimension | "none" | undefined>();
   readonly #splines = new Map<string, Spline>();
   readonly #open: string[] = [];
+  #depth = 0;
+  #deepest = 0;
 
-  constructor(job: Job) {
-    this.modes = new Map(Object.keys(job.modes).map((name, index) => [name, index]));
+  constructor(job: Job, externals: ReadonlyMap<string, ExternalFunction> = new Map()) {
+    this.modes = new Map(Object.keys(job.modes ?? {}).map((name, index) => [name, index]));
+    this.#variables = [...this.modes].map(([name, variable]) => ({ kind: "variable", variable, name }));
+    this.#externals = externals;
     if (this.modes.has(ELECTRONIC))
       throw new InputError(
         `"${ELECTRONIC}" names the electronic states; give the mode another name.`,
@@ -43,12 +68,15 @@ export class Names {
     if (typeof states === "number" && states > 4096)
       throw new InputError(`${states} states are more than the limit of 4096.`, "states");
     this.states = typeof states === "number" ? Array.from({ length: states }, (_, index) => String(index + 1)) : states;
-    if (new Set(this.states).size < Math.max(1, this.states.length))
+    this.#stateIndices = new Map(this.states.map((name, index) => [name, index]));
+    if (this.#stateIndices.size < Math.max(1, this.states.length))
       throw new InputError("States need names that differ, and at least one.", "states");
-    this.tables = new Map(Object.entries(job.tables ?? {}));
-    for (const name of this.tables.keys()) {
+    this.#tables = new Map(Object.entries(job.tables ?? {}));
+    for (const name of [...this.tables.keys(), ...externals.keys()]) {
+      const path = this.tables.has(name) ? `tables.${name}` : undefined;
       if (FUNCTIONS.has(name) || BASIS_OPERATORS.has(name))
-        throw new InputError(`"${name}" is a built-in function.`, `tables.${name}`);
+        throw new InputError(`"${name}" is a built-in function.`, path);
+      if (path && externals.has(name)) throw new InputError(`"${name}" is defined twice.`, path);
     }
     for (const section of ["parameters", "operators"] as const) {
       for (const [name, expression] of Object.entries(job[section] ?? {})) {
@@ -58,11 +86,39 @@ export class Names {
         this.#definitions.set(name, parse(expression, path));
       }
     }
-    for (const [name, syntax] of Object.keys(job.parameters ?? {}).map(
-      (key) => [key, this.#definitions.get(key)] as const,
-    )) {
-      this.#constant({ kind: "name", name, place: syntax?.place ?? { path: "parameters" } });
+    for (const name of Object.keys(job.parameters ?? {})) {
+      const syntax: Syntax = { kind: "name", name, place: { path: `parameters.${name}` } };
+      this.#constant(syntax);
+      this.#dimension(syntax);
     }
+  }
+
+  get tables(): ReadonlyMap<string, Table> {
+    return this.#tables;
+  }
+
+  /** Adds a table under a name that the job does not use, and returns that. */
+  addTable(table: Table): string {
+    let name = `fit ${this.#tables.size}`;
+    while (this.#tables.has(name)) name += "'";
+    this.#tables.set(name, table);
+    return name;
+  }
+
+  /** A walk over syntax calls this on its way down, and `ascend` on its way up. */
+  descend(place: Place): void {
+    this.#reach(this.#depth + 1, place);
+    this.#depth++;
+  }
+
+  ascend(): void {
+    this.#depth--;
+  }
+
+  #reach(depth: number, place: Place): void {
+    if (depth > MOST_DEPTH)
+      throw new InputError(`Brackets and definitions may nest ${MOST_DEPTH} levels deep, and no more.`, place);
+    this.#deepest = Math.max(this.#deepest, depth);
   }
 
   /** Calls `use` on the definition of a parameter or named operator, and refuses one that is circular. */
@@ -71,8 +127,7 @@ export class Names {
     if (!definition) return undefined;
     if (this.#open.includes(name))
       throw new InputError(`"${name}" is defined by itself: ${[...this.#open, name].join(" -> ")}.`, definition.place);
-    if (this.#open.length > MOST_DEPTH)
-      throw new InputError(`Definitions may nest ${MOST_DEPTH} deep, and no more.`, definition.place);
+    this.#reach(this.#open.length + 1, definition.place);
     this.#open.push(name);
     try {
       return use(definition);
@@ -83,8 +138,8 @@ export class Names {
 
   /** A state's index from 0, by its name or its number from 1. */
   state(label: string | number, place: Place | string): number {
-    const byName = typeof label === "string" ? this.states.indexOf(label) : -1;
-    const index = byName >= 0 ? byName : Number(label) - 1;
+    const byName = typeof label === "string" ? this.#stateIndices.get(label) : undefined;
+    const index = byName ?? Number(label) - 1;
     if (Number.isInteger(index) && index >= 0 && index < this.states.length) return index;
     throw new InputError(`Unknown state "${label}".${suggestion(String(label), this.states)}`, place);
   }
@@ -98,6 +153,15 @@ export class Names {
 
   /** Undefined if the syntax holds an operator that is no function. */
   formula(syntax: Syntax): Formula | undefined {
+    this.descend(syntax.place);
+    try {
+      return this.#translate(syntax);
+    } finally {
+      this.ascend();
+    }
+  }
+
+  #translate(syntax: Syntax): Formula | undefined {
     switch (syntax.kind) {
       case "number":
         return constant(complex(syntax.value));
@@ -106,10 +170,11 @@ export class Names {
       case "element":
         return undefined;
       case "unit": {
-        const { re, im } = this.#constant(syntax.operand);
-        return constant(
-          complex((re * syntax.unit.times) / syntax.unit.over, (im * syntax.unit.times) / syntax.unit.over),
-        );
+        const { times, over } = syntax.unit;
+        const operand = this.formula(syntax.operand);
+        if (operand?.kind !== "constant")
+          return operand && fold("product", [operand, constant(complex(times / over))], []);
+        return constant(complex((operand.value.re * times) / over, (operand.value.im * times) / over));
       }
       case "sum":
         return this.#combine(syntax.terms, (operands) => fold("sum", operands, []));
@@ -135,14 +200,20 @@ export class Names {
 
   #named(name: string, place: Place): Formula | undefined {
     const mode = this.modes.get(name);
-    if (mode !== undefined) return { kind: "variable", variable: mode, name };
+    if (mode !== undefined) return this.#variables[mode];
     if (this.#definitions.has(name)) {
-      if (!this.#formulas.has(name))
-        this.#formulas.set(
-          name,
-          this.within(name, (definition) => this.formula(definition)),
-        );
-      return this.#formulas.get(name);
+      let known = this.#formulas.get(name);
+      if (!known) {
+        const deepest = this.#deepest;
+        this.#deepest = this.#depth;
+        const formula = this.within(name, (definition) => this.formula(definition));
+        if (formula) nameFormula(formula, name);
+        known = { formula, height: formula && "operands" in formula ? this.#deepest - this.#depth : 0 };
+        this.#formulas.set(name, known);
+        this.#deepest = deepest;
+      }
+      this.#reach(this.#depth + known.height, place);
+      return known.formula;
     }
     if (BUILT_IN.has(name)) return BUILT_IN.get(name);
     throw new InputError(
@@ -153,12 +224,20 @@ export class Names {
 
   #call(name: string, parts: Syntax[], place: Place): Formula | undefined {
     const table = this.tables.get(name);
-    const count = FUNCTIONS.get(name) ?? (table || BASIS_OPERATORS.has(name) ? 1 : undefined);
+    const external = this.#externals.get(name);
+    const count = external
+      ? (external.count ?? parts.length)
+      : (FUNCTIONS.get(name) ?? (table || BASIS_OPERATORS.has(name) ? 1 : undefined));
     if (count === undefined) {
       const hint =
         this.#definitions.has(name) || this.modes.has(name)
           ? " If it is a factor, put * after it."
-          : suggestion(name, [...FUNCTIONS.keys(), ...BASIS_OPERATORS, ...this.tables.keys()]);
+          : suggestion(name, [
+              ...FUNCTIONS.keys(),
+              ...BASIS_OPERATORS,
+              ...this.tables.keys(),
+              ...this.#externals.keys(),
+            ]);
       throw new InputError(`Unknown function "${name}".${hint}`, place);
     }
     if (parts.length !== count)
@@ -166,9 +245,10 @@ export class Names {
     if (BASIS_OPERATORS.has(name) || (table && !("x" in table))) return undefined;
     const spline = table && (this.#splines.get(name) ?? naturalSpline(table.x, table.y, `tables.${name}`));
     if (spline) this.#splines.set(name, spline);
-    const formula = this.#combine(parts, (operands) =>
-      spline ? { kind: "curve", name, spline, operands } : { kind: "call", name, operands },
-    );
+    const formula = this.#combine(parts, (operands) => {
+      if (external) return { kind: "external", name, at: external.at, operands };
+      return spline ? { kind: "curve", name, spline, operands } : { kind: "call", name, operands };
+    });
     if (!formula) throw new InputError(`${name} takes functions of the coordinates and of time, not operators.`, place);
     return formula;
   }
@@ -186,16 +266,17 @@ export class Names {
   #dimension(syntax: Syntax): Dimension | "none" | undefined {
     if (syntax.kind === "number") return "none";
     if (syntax.kind === "unit") return syntax.unit.dimension;
-    if (syntax.kind === "name")
-      return this.within(syntax.name, (definition) =>
-        definition.kind === "number" ? undefined : this.#dimension(definition),
-      );
+    if (syntax.kind === "name") {
+      const find = (definition: Syntax): Dimension | "none" | undefined =>
+        definition.kind === "number" ? undefined : this.#dimension(definition);
+      if (!this.#dimensions.has(syntax.name)) this.#dimensions.set(syntax.name, this.within(syntax.name, find));
+      return this.#dimensions.get(syntax.name);
+    }
     if (syntax.kind === "sum") return syntax.terms.length > 0 ? this.#dimension(syntax.terms[0]) : undefined;
     if (syntax.kind !== "product") return undefined;
-    const bearers = syntax.factors.filter((factor) => this.#dimension(factor) !== "none");
-    return bearers.length === 1 && !syntax.divides[syntax.factors.indexOf(bearers[0])]
-      ? this.#dimension(bearers[0])
-      : undefined;
+    const dimensions = syntax.factors.map((factor) => this.#dimension(factor));
+    const bearers = dimensions.filter((dimension) => dimension !== "none");
+    return bearers.length === 1 && !syntax.divides[dimensions.indexOf(bearers[0])] ? bearers[0] : undefined;
   }
 
   complex(quantity: Quantity, path: string): Complex {
@@ -238,7 +319,7 @@ function fold(kind: "sum" | "product", parts: Formula[], divides: boolean[]): Fo
   const operands: Formula[] = [];
   parts.forEach((part, index) => {
     if (part.kind === "constant") value = (kind === "sum" ? plus : divides[index] ? over : times)(value, part.value);
-    else operands.push(divides[index] ? { kind: "power", operands: [part, constant(complex(-1))] } : part);
+    else operands.push(divides[index] ? raised(part, -1) : part);
   });
   if (value.re !== neutral.re || value.im !== 0 || operands.length === 0) operands.unshift(constant(value));
   return operands.length === 1 ? operands[0] : { kind, operands };

@@ -24,7 +24,7 @@ export class Space {
   constructor(job: Job) {
     const names = new Names(job);
     const bases = new Map<string, Basis>();
-    const modes = Object.entries(job.modes).map(([name, spec]): Mode => {
+    const modes = Object.entries(job.modes ?? {}).map(([name, spec]): Mode => {
       const key = JSON.stringify(spec);
       const basis = bases.get(key) ?? buildBasis(spec, names, `modes.${name}`);
       bases.set(key, basis);

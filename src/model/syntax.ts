@@ -20,7 +20,7 @@ const NUMBER = /(\d+\.?\d*|\.\d+)([eEdD][-+]?\d+)?/y;
 const NAME = /[\p{L}_][\p{L}\p{N}_]*|`[^`\n]+`/uy;
 const UNIT = /(kcal|kJ)\/mol|(cm|angstrom)\^?-1(?![\d.])|[\p{L}_][\p{L}\p{N}_]*/iuy;
 const ELEMENT = /\|([^|<>⟨⟩\n]+)[>⟩]\s*[<⟨]([^|<>⟨⟩\n]+)\|/y;
-const BLANK = /(\s|#[^\n]*)+/y;
+const BLANK = /\s/;
 
 /** A name as an expression must spell it. */
 export function quoteName(name: string): string {
@@ -52,12 +52,14 @@ class Parser {
 
   #advance(length: number): void {
     this.#at += length;
-    BLANK.lastIndex = this.#at;
-    const blank = BLANK.exec(this.#text)?.[0];
-    if (!blank) return;
-    this.#at += blank.length;
-    if (blank.includes("\n") && this.#at < this.#text.length) {
-      this.#place = { path: this.#place.path, line: (this.#place.line ?? 0) + blank.split("\n").length - 1 };
+    let lines = 0;
+    for (let inComment = false; this.#at < this.#text.length; this.#at++) {
+      const symbol = this.#text[this.#at];
+      if (symbol === "\n") lines++;
+      inComment = symbol === "#" || (inComment && symbol !== "\n");
+      if (inComment || symbol === " " || ((symbol < " " || symbol > "~") && BLANK.test(symbol))) continue;
+      if (lines > 0) this.#place = { path: this.#place.path, line: (this.#place.line ?? 0) + lines };
+      return;
     }
   }
 
@@ -86,7 +88,7 @@ class Parser {
     for (let symbol = this.#text[this.#at]; symbol === "*" || symbol === "/"; symbol = this.#text[this.#at]) {
       this.#advance(1);
       const factor = this.#signed();
-      if (symbol === "/" && factor.kind === "unit" && isLiteral(factors[factors.length - 1])) {
+      if (symbol === "/" && endsInUnit(factor) && isLiteral(factors[factors.length - 1])) {
         throw new InputError("A unit after a fraction is ambiguous. Write (1/2) eV or 1/(2 eV).", factor.place);
       }
       factors.push(factor);
@@ -112,8 +114,10 @@ class Parser {
     } else {
       syntax = this.#primary();
       if (this.#take("^") || this.#take("**")) {
+        if (syntax.kind === "unit")
+          throw new InputError("A power after a unit is ambiguous. Write (3 bohr)^2 or 3*(1 bohr)^2.", place);
         syntax = { kind: "power", base: syntax, exponent: this.#signed(), place };
-        if (syntax.exponent.kind === "unit")
+        if (endsInUnit(syntax.exponent))
           throw new InputError("A unit after a power is ambiguous. Write (10^3) eV.", place);
       }
     }
@@ -132,7 +136,7 @@ class Parser {
       if (!this.#take(")")) this.#fail("Expected )");
       const syntax = this.#withUnit(inner);
       // A bracketed quantity is no longer the bare unit that makes a fraction ambiguous.
-      return inner.kind === "unit" ? { kind: "sum", terms: [syntax], place } : syntax;
+      return syntax === inner && endsInUnit(inner) ? { kind: "sum", terms: [inner], place } : syntax;
     }
     const name = this.#match(NAME)?.[0].replaceAll("`", "") ?? this.#fail("Expected a number, a name or a bracket");
     if (!this.#take("(")) return { kind: "name", name, place };
@@ -154,6 +158,13 @@ class Parser {
       );
     return { kind: "unit", operand, unit, place };
   }
+}
+
+/** Whether it is a quantity with a unit, signed or not. */
+function endsInUnit(syntax: Syntax): boolean {
+  if (syntax.kind !== "product") return syntax.kind === "unit";
+  const [sign, operand] = syntax.factors;
+  return sign.kind === "number" && sign.value === -1 && endsInUnit(operand);
 }
 
 function isLiteral(syntax: Syntax): boolean {
