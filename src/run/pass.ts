@@ -26,15 +26,18 @@ export interface Outcome {
 /** Runs each piece inside one owner, whose memory is freed however the steps end. */
 export function* owned<Value>(steps: () => Steps<Value>): Steps<Value> {
   const owner = new Owner();
-  const pieces = steps();
+  let pieces: Steps<Value> | undefined;
   try {
     for (;;) {
-      const piece = owner.run(() => pieces.next());
+      const piece = owner.run(() => {
+        pieces ??= steps();
+        return pieces.next();
+      });
       if (piece.done) return piece.value;
       yield piece.value;
     }
   } finally {
-    pieces.return(undefined as Value);
+    pieces?.return(undefined as Value);
     owner.free();
   }
 }
