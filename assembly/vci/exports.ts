@@ -1,0 +1,3 @@
+export { indexConfigurations } from "./configurations";
+export { adoptOutsiders, countResidual, sumResidual } from "./residual";
+export { assembleSparse, divideByGaps, mirrorSparse, multiplySparse } from "./sparse";

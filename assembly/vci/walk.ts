@@ -1,0 +1,176 @@
+// Visits the configurations that a sum of products couples to a given one, each once and with its whole element.
+// The operator is a list of moves. A move changes a fixed set of modes, and has a few products of factors on them;
+// the coefficient of each is a sum over terms, times their diagonal elements on the modes that stay.
+
+import { Doubles, Integers } from "../runtime/arrays";
+import { doubles, integers, record } from "../runtime/scratch";
+import { Configurations, keyOf, keyPart, numberAt } from "./configurations";
+
+/**
+ * As `bindings/couplings.ts` writes it. In `words`, a move is: the start of the next move, its numbers of modes and of
+ * products; for each mode its number, size, the start of its energies and of its lists of targets; for each product
+ * its factors and number of terms; and after each product, for each term its coefficient, its number of other factors,
+ * and their modes and diagonals. In `values`, a factor is its matrix and then each row's largest off-diagonal element.
+ */
+@unmanaged
+export class Couplings {
+  words: Integers;
+  values: Doubles;
+  firstMove: i32;
+  end: i32;
+  mostModes: i32;
+  mostProducts: i32;
+}
+
+const HEAD: i32 = 3;
+const PER_MODE: i32 = 4;
+
+/** `shift` is the change in the sum of the one-mode energies. */
+export type Visit = (walker: Walker, key: u64, element: f64, shift: f64) => void;
+
+@unmanaged
+export class Walker {
+  couplings: Couplings;
+  visit: Visit;
+  /** For the visitor. */
+  context: usize;
+  cursor: i32;
+  places: Integers;
+  /** Smaller elements are skipped. */
+  least: f64;
+  /** Configurations with a larger sum of quantum numbers are skipped. */
+  mostQuanta: i32;
+  /** Visit only those that are lower in the first mode that differs: one of each pair. */
+  downward: bool;
+  member: i32;
+  row: usize;
+  move: i32;
+  /** The new quantum numbers of the move's modes. */
+  targets: Integers;
+  /** These three are [mode of the move, product]. */
+  partial: Doubles;
+  bounds: Doubles;
+  rows: Integers;
+}
+
+/** On the scratch stack. */
+export function newWalker(couplings: Couplings, visit: Visit, context: usize): Walker {
+  const walker = record<Walker>();
+  const size = (couplings.mostModes + 1) * couplings.mostProducts;
+  walker.couplings = couplings;
+  walker.visit = visit;
+  walker.context = context;
+  walker.mostQuanta = i32.MAX_VALUE;
+  walker.targets = integers(couplings.mostModes);
+  walker.partial = doubles(size);
+  walker.bounds = doubles(size);
+  walker.rows = integers(size);
+  return walker;
+}
+
+/** Writes the quantum numbers of the configuration that is being visited. */
+export function writeVisited(walker: Walker, modes: i32, row: usize): void {
+  const words = walker.couplings.words;
+  memory.copy(row, walker.row, 2 * <usize>modes);
+  for (let depth = 0; depth < words[walker.move + 1]; depth++)
+    store<u16>(row + 2 * <usize>words[walker.move + HEAD + PER_MODE * depth], <u16>walker.targets[depth]);
+}
+
+function descend(walker: Walker, depth: i32, key: u64, shift: f64, quanta: i32): void {
+  const words = walker.couplings.words;
+  const values = walker.couplings.values;
+  const products = words[walker.move + 2];
+  const isLast = depth + 1 === words[walker.move + 1];
+  const at = walker.move + HEAD + PER_MODE * depth;
+  const mode = words[at];
+  const from = numberAt(walker.row, mode);
+  const energies = values.from(words[at + 2]);
+  const first = depth * products;
+  const partial = walker.partial.from(first);
+  const bounds = walker.bounds.from(first);
+  const rows = walker.rows;
+  const least = walker.least;
+  const highest = min(walker.mostQuanta - quanta, depth === 0 && walker.downward ? from : i32.MAX_VALUE);
+  const otherKey = key - keyPart(mode, from);
+  const otherShift = shift - energies[from];
+  for (let target = words[words[at + 3] + from], end = words[words[at + 3] + from + 1]; target < end; target++) {
+    const to = words[target];
+    if (to > highest) break;
+    walker.targets[depth] = to;
+    let sum: f64 = 0;
+    if (isLast) {
+      for (let product = 0; product < products; product++) sum += partial[product] * values[rows[first + product] + to];
+      if (abs(sum) > least) walker.visit(walker, otherKey + keyPart(mode, to), sum, otherShift + energies[to]);
+    } else {
+      for (let product = 0; product < products; product++) {
+        const next = partial[product] * values[rows[first + product] + to];
+        partial[products + product] = next;
+        sum += abs(next) * bounds[product];
+      }
+      if (sum > least) descend(walker, depth + 1, otherKey + keyPart(mode, to), otherShift + energies[to], quanta + to);
+    }
+  }
+}
+
+/** Sets the products' coefficients, rows and bounds, and returns a bound on the move's elements. */
+function prepare(walker: Walker): f64 {
+  const words = walker.couplings.words;
+  const values = walker.couplings.values;
+  const row = walker.row;
+  const head = walker.move + HEAD;
+  const modes = words[walker.move + 1];
+  const products = words[walker.move + 2];
+  let at = head + PER_MODE * modes;
+  let total: f64 = 0;
+  for (let product = 0; product < products; product++) {
+    let bound: f64 = 1;
+    for (let depth = modes - 1; depth >= 0; depth--) {
+      const from = numberAt(row, words[head + PER_MODE * depth]);
+      const size = words[head + PER_MODE * depth + 1];
+      walker.rows[depth * products + product] = words[at + depth] + from * size;
+      walker.bounds[depth * products + product] = bound;
+      bound *= values[words[at + depth] + size * size + from];
+    }
+    at += modes;
+    let coefficient: f64 = 0;
+    for (let terms = words[at++]; terms > 0; terms--) {
+      let term = values[words[at++]];
+      for (let others = words[at++]; others > 0; others--, at += 2)
+        term *= values[words[at + 1] + numberAt(row, words[at])];
+      coefficient += term;
+    }
+    walker.partial[product] = coefficient;
+    total += abs(coefficient) * bound;
+  }
+  return total;
+}
+
+/** The first move changes nothing: with `diagonal`, the member itself is visited first, whatever its element. */
+export function walk(walker: Walker, set: Configurations, member: i32, diagonal: bool): void {
+  const couplings = walker.couplings;
+  const words = couplings.words;
+  const row = set.row(member);
+  const key = keyOf(row, set.modes);
+  let quanta = 0;
+  for (let mode = 0; mode < set.modes; mode++) quanta += numberAt(row, mode);
+  walker.member = member;
+  walker.row = row;
+  walker.move = couplings.firstMove;
+  if (diagonal) {
+    prepare(walker);
+    walker.visit(walker, key, walker.partial[0], 0);
+  }
+  for (let move = words[couplings.firstMove]; move < couplings.end; move = words[move]) {
+    if (walker.downward && numberAt(row, words[move + HEAD]) === 0) continue;
+    let staying = quanta;
+    let least = 0;
+    for (let depth = 0; depth < words[move + 1]; depth++) {
+      const from = numberAt(row, words[move + HEAD + PER_MODE * depth]);
+      staying -= from;
+      least += i32(from === 0);
+    }
+    if (staying + least > walker.mostQuanta) continue;
+    walker.move = move;
+    if (prepare(walker) > walker.least) descend(walker, 0, key, 0, staying);
+  }
+}
