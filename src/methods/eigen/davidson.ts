@@ -26,6 +26,22 @@ export interface Eigenproblem {
 /** <a_i|b_j> */
 export const overlaps = (a: Tensor, b: Tensor): Tensor => multiply(a, b, "conjugated", "transposed");
 
+/** The rows that a start should have for `count` levels. */
+export const guarded = (count: number): number => count + 2 + Math.floor(count / 8);
+
+/** An operator on blocks, from one on single rows. */
+export function rowwise(act: (row: Tensor) => Tensor): (rows: Tensor) => Tensor {
+  return (rows) =>
+    scope(() =>
+      Tensor.join(
+        0,
+        Array.from({ length: rows.shape[0] }, (_, row) =>
+          scope(() => act(rows.slice(0, row, 1)).reshape(1, rows.shape[1])),
+        ),
+      ),
+    );
+}
+
 /** Each row times its factor, as a new tensor. */
 export function scaleRows(rows: Tensor, factors: readonly number[]): Tensor {
   return scope(() =>

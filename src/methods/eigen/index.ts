@@ -2,4 +2,4 @@
 
 import type { Listing } from "../method.ts";
 
-export const eigenMethods: Listing[] = [];
+export const eigenMethods: Listing[] = [["lanczos", async () => (await import("./lanczos.ts")).lanczos]];
