@@ -13,11 +13,13 @@ import type { Pieces, Solved } from "./solver.ts";
 const CLOSED = 1e-12;
 const SAME = 1e-11;
 
-function sticks(alpha: number[], beta: number[], offset: number, scale: number): Level[] {
+type Stick = Level & { weight: number; error: number };
+
+function sticks(alpha: number[], beta: number[], offset: number, scale: number): Stick[] {
   const { values, vectors } = tridiagonalEigen(alpha, beta, 1);
   const weights = vectors.weights(1);
   const ends = tridiagonalEigen(alpha.toReversed(), beta.slice(0, -1).reverse(), 1).vectors.weights(1);
-  const levels: (Level & { weight: number; error: number })[] = [];
+  const levels: Stick[] = [];
   values.forEach((value, index) => {
     const error = beta[beta.length - 1] * Math.sqrt(ends[index]) + 1e-15 * scale;
     const level = { energy: value + offset, label: "", J: 0, weight: weights[index], error };
@@ -48,6 +50,6 @@ export function* recurrence(model: Model, steps: number): Pieces<Solved> {
   }
   const levels = sticks(alpha, beta, hamiltonian.numbered.offset.re, scale);
   // The highest levels never converge, and matter as little as they weigh.
-  const estimate = levels.reduce((sum, { weight = 0, error = 0 }) => sum + weight * error, 0);
+  const estimate = levels.reduce((sum, { weight, error }) => sum + weight * error, 0);
   return { findings: { levels, error: { estimate, kind: "convergence" }, warnings: [] }, state: start };
 }
