@@ -113,7 +113,7 @@ function adoptChunk(context: usize, chunk: i32): void {
 
 /** Adds an outsider's second-order energies to `corrections`, and returns their weighted magnitude. */
 function secondOrder(job: Residual, first: i32, head: i32, next: Integers, corrections: usize): f32 {
-  const line = 4 * <usize>job.width;
+  const line = <usize>job.width * 4;
   const energies = job.states + line * <usize>job.set.count;
   const energy = f32x4.splat(recordAt(job, first + head).energy);
   const sign = f32x4.splat(-0.0);

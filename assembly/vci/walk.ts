@@ -31,7 +31,8 @@ export type Visit = (walker: Walker, key: u64, element: f64, shift: f64) => void
 @unmanaged
 export class Walker {
   couplings: Couplings;
-  visit: Visit;
+  /** A `Visit`; the compiler takes no recursive types. */
+  visit: usize;
   /** For the visitor. */
   context: usize;
   cursor: i32;
@@ -58,7 +59,7 @@ export function newWalker(couplings: Couplings, visit: Visit, context: usize): W
   const walker = record<Walker>();
   const size = (couplings.mostModes + 1) * couplings.mostProducts;
   walker.couplings = couplings;
-  walker.visit = visit;
+  walker.visit = changetype<usize>(visit);
   walker.context = context;
   walker.mostQuanta = i32.MAX_VALUE;
   walker.targets = integers(couplings.mostModes);
@@ -74,6 +75,12 @@ export function writeVisited(walker: Walker, modes: i32, row: usize): void {
   memory.copy(row, walker.row, 2 * <usize>modes);
   for (let depth = 0; depth < words[walker.move + 1]; depth++)
     store<u16>(row + 2 * <usize>words[walker.move + HEAD + PER_MODE * depth], <u16>walker.targets[depth]);
+}
+
+@inline
+function report(walker: Walker, key: u64, element: f64, shift: f64): void {
+  const visit = changetype<Visit>(walker.visit);
+  visit(walker, key, element, shift);
 }
 
 function descend(walker: Walker, depth: i32, key: u64, shift: f64, quanta: i32): void {
@@ -100,7 +107,7 @@ function descend(walker: Walker, depth: i32, key: u64, shift: f64, quanta: i32):
     let sum: f64 = 0;
     if (isLast) {
       for (let product = 0; product < products; product++) sum += partial[product] * values[rows[first + product] + to];
-      if (abs(sum) > least) walker.visit(walker, otherKey + keyPart(mode, to), sum, otherShift + energies[to]);
+      if (abs(sum) > least) report(walker, otherKey + keyPart(mode, to), sum, otherShift + energies[to]);
     } else {
       for (let product = 0; product < products; product++) {
         const next = partial[product] * values[rows[first + product] + to];
@@ -158,7 +165,7 @@ export function walk(walker: Walker, set: Configurations, member: i32, diagonal:
   walker.move = couplings.firstMove;
   if (diagonal) {
     prepare(walker);
-    walker.visit(walker, key, walker.partial[0], 0);
+    report(walker, key, walker.partial[0], 0);
   }
   for (let move = words[couplings.firstMove]; move < couplings.end; move = words[move]) {
     if (walker.downward && numberAt(row, words[move + HEAD]) === 0) continue;
