@@ -2,7 +2,8 @@
 
 import { readFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
-import { Worker } from "node:worker_threads";
+import { type MessagePort, parentPort, Worker } from "node:worker_threads";
+import type { Endpoint } from "comlink";
 import type { Host, OnDeath, Thread } from "./host.ts";
 
 function watched(worker: Worker, onDeath: OnDeath): Thread {
@@ -18,6 +19,14 @@ function watched(worker: Worker, onDeath: OnDeath): Thread {
       over = true;
       void worker.terminate();
     },
+  };
+}
+
+function endpointOf(port: Worker | MessagePort): Endpoint {
+  return {
+    postMessage: (message, transfer) => port.postMessage(message, transfer as ArrayBuffer[]),
+    addEventListener: (_, listener) => port.on("message", (data) => (listener as (event: unknown) => void)({ data })),
+    removeEventListener: () => port.removeAllListeners("message"),
   };
 }
 
@@ -40,4 +49,11 @@ export const host: Host = {
     worker.unref();
     return thread;
   },
+
+  startWorker(onDeath) {
+    const worker = new Worker(new URL("./worker.js", import.meta.url), { execArgv: [] });
+    return { ...watched(worker, onDeath), endpoint: endpointOf(worker) };
+  },
+
+  parent: () => endpointOf(parentPort as MessagePort),
 };

@@ -9,8 +9,6 @@ export interface Thread {
 
 export interface JobThread extends Thread {
   endpoint: Endpoint;
-  /** Whether it keeps the process alive. */
-  hold(held: boolean): void;
 }
 
 /** Called when a thread fails to start, or ends for any reason but `stop`. */
@@ -25,5 +23,7 @@ export interface Host {
    */
   startHelper?(source: string, data: unknown, onDeath: OnDeath): Thread;
   /** Starts a thread that runs jobs. Absent where there are no workers. */
-  startWorker?(onDeath: OnDeath): Promise<JobThread>;
+  startWorker?(onDeath: OnDeath): JobThread;
+  /** In such a thread, the way to its starter. */
+  parent?(): Endpoint;
 }

@@ -1,0 +1,46 @@
+// A small job with a known answer for each method, and for each path through the kernels that a job can take.
+
+import type { Job } from "../../model/job.ts";
+
+/** Unit oscillators x1, x2, ..., each coupled to the next. The first starts displaced by 0.6. */
+export function chain(length: number, points: number, keys: Partial<Job>): Job {
+  const names = Array.from({ length }, (_, index) => `x${index + 1}`);
+  return {
+    modes: Object.fromEntries(names.map((name) => [name, { basis: "oscillator", points }])),
+    hamiltonian: names.map((x, index) => `(p(${x})^2 + ${x}^2) / 2${index ? ` + 0.23 * ${x} * x${index}` : ""}`),
+    ...(keys.levels === undefined && { start: { modes: { x1: "exp(-(x1 - 0.6)^2 / 2)" } } }),
+    ...(keys.propagate && { expectations: { x: "x1" } }),
+    ...keys,
+  };
+}
+
+const propagate = { until: 2, every: 0.5 };
+
+export const JOB_CASES: Record<string, Job> = {
+  "grid-chain": chain(4, 10, { method: "grid", propagate }),
+  "grid-driven": chain(1, 24, {
+    method: "grid",
+    hamiltonian: "(p(x1)^2 + x1^2) / 2 - 0.3 * sin(1.7 * t) * x1",
+    propagate,
+  }),
+  "grid-free": {
+    method: "grid",
+    modes: { x: { basis: "fourier", points: 360, from: -18, to: 18 } },
+    hamiltonian: "p(x)^2 / (2 * 1.3)",
+    start: { modes: { x: { gaussian: { centre: -1, width: 0.9, momentum: 1.1 } } } },
+    expectations: { x: "x" },
+    propagate,
+  },
+  "grid-decay": {
+    method: "grid",
+    states: ["a", "b"],
+    modes: { x: { basis: "sine", points: 15, from: 0.1, to: 1.5 } },
+    hamiltonian: "p(x)^2 / 20 + 0.7 * (|a><b| + |b><a|) - 0.4 * i * |b><b|",
+    start: { state: "a", modes: { x: { eigenstate: 0 } } },
+    propagate,
+  },
+  "grid-relax": chain(2, 14, { method: "grid", relax: { until: 16, every: 4 } }),
+  "tree-fixed": chain(4, 10, { method: "tree", tree: { shape: "star", rank: 6, step: 0.5 }, propagate }),
+  "tree-adaptive": chain(6, 8, { method: "tree", tree: { threshold: 1e-4, precision: "single" }, propagate }),
+  "tree-tolerance": chain(3, 9, { method: "tree", tolerance: 1e-3, propagate }),
+};

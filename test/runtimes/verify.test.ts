@@ -1,0 +1,174 @@
+// The cases of `psitree verify` are right, not merely repeatable.
+
+import { describe, expect, test } from "vitest";
+import { withMemory } from "../../bindings/memory.ts";
+import { run } from "../../src/index.ts";
+import { METHODS } from "../../src/methods/registry.ts";
+import SHIPPED from "../../src/run/verify/fingerprints.json" with { type: "json" };
+import { JOB_CASES } from "../../src/run/verify/jobs.ts";
+import { KERNEL_CASES } from "../../src/run/verify/kernels.ts";
+import { verify } from "../../src/run/verify.ts";
+
+const { PI, sin, cos, exp, sqrt } = Math;
+const series = (length, entry) => Array.from({ length }, (_, index) => entry(index));
+const sum = (values) => values.reduce((a, b) => a + b, 0);
+
+function near(found, expected, tolerance) {
+  expect(found).toHaveLength(expected.length);
+  expect(expected.length).toBeGreaterThan(0);
+  expect(Math.max(...expected.map((value, index) => Math.abs(found[index] - value)))).toBeLessThan(tolerance);
+}
+
+const KERNEL_ANSWERS = {
+  product({ re, im }) {
+    const band = series(95 * 95, (at) => (at % 96 === 0 ? 2 * cos((PI * (at / 96 + 1)) / 96) : 0));
+    near([...re, ...im], [...band.map((e) => e * cos(0.3)), ...band.map((e) => e * sin(0.3))], 1e-13);
+  },
+  qr({ norms }) {
+    near(
+      series(11, (k) => norms[k + 1] / norms[k]),
+      series(11, (k) => sqrt((k + 1) / 2)),
+      1e-11,
+    );
+  },
+  svd({ values }) {
+    near(
+      series(16, (k) => values[k] / values[0]),
+      series(16, (k) => 2 ** -k),
+      1e-12,
+    );
+  },
+  hermitian({ values }) {
+    near(
+      values,
+      series(96, (k) => 2 * cos((2 * PI * k) / 96 + 0.01)).sort((a, b) => a - b),
+      1e-13,
+    );
+  },
+  tridiagonal({ values }) {
+    near(
+      values,
+      series(41, (k) => k - 20),
+      1e-12,
+    );
+  },
+  fourier({ re, im }) {
+    const gaussian = (i, n) => sqrt(n) * exp((-PI * Math.min(i, n - i) ** 2) / n);
+    near(
+      re,
+      series(840 * 97, (at) => gaussian(Math.floor(at / 97), 840) * gaussian(at % 97, 97)),
+      1e-11,
+    );
+    near(
+      im,
+      series(840 * 97, () => 0),
+      1e-11,
+    );
+  },
+  quadrature({ points, rootWeights, slope, curvature }) {
+    const moment = (k) => sum(points.map((angle, i) => rootWeights[i] ** 2 * cos(angle) ** (2 * k)));
+    near(
+      series(17, moment),
+      series(17, (k) => 2 / (2 * k + 1)),
+      1e-13,
+    );
+    near(
+      slope,
+      series(21, (i) => 3 * cos((6 * PI * i) / 21)),
+      1e-12,
+    );
+    near(
+      curvature,
+      series(21, (i) => -9 * sin((6 * PI * i) / 21)),
+      1e-12,
+    );
+  },
+  elementary(found) {
+    const x = [...series(99, (i) => (i + 1) / 100), 0.5];
+    const y = [...series(99, (i) => 7.3 - i / 7), 3.7];
+    const others = {
+      step: () => 1,
+      ramp: (a) => a,
+      "+": (a, b) => a + b,
+      "-": (a, b) => a - b,
+      "*": (a, b) => a * b,
+      "/": (a, b) => a / b,
+      "^": Math.pow,
+    };
+    for (const [name, values] of Object.entries(found)) {
+      near(
+        values,
+        x.map((a, i) => (others[name] ?? Math[name])(a, y[i])),
+        1e-13,
+      );
+    }
+  },
+  random({ values }) {
+    const moments = [1, 2, 3, 4].map((k) => sum(values.map((value) => value ** k)) / values.length);
+    // Four standard deviations of the mean.
+    near(moments, [0, 1 / 3, 0, 1 / 5], 4 / sqrt(3 * values.length));
+  },
+};
+
+/** The normal modes of a chain: their frequencies, and their weights at its first oscillator. */
+function normalModes(job) {
+  const n = Object.keys(job.modes).length;
+  return series(n, (k) => ((k + 1) * PI) / (n + 1)).map((angle) => ({
+    frequency: sqrt(1 + 2 * 0.23 * cos(angle)),
+    weight: (2 / (n + 1)) * sin(angle) ** 2,
+  }));
+}
+
+const follows = (path, tolerance) => (result, job) =>
+  near(
+    result.expectations.x.re,
+    result.time.map((t) => path(t, job)),
+    tolerance,
+  );
+
+const chainPath = (t, job) => 0.6 * sum(normalModes(job).map(({ frequency, weight }) => weight * cos(frequency * t)));
+const zeroPoint = (job) => sum(normalModes(job).map(({ frequency }) => frequency / 2));
+
+const JOB_ANSWERS = {
+  "grid-chain": follows(chainPath, 1e-7),
+  "grid-driven": follows((t) => 0.6 * cos(t) + (0.3 * (sin(1.7 * t) - 1.7 * sin(t))) / (1 - 1.7 ** 2), 1e-6),
+  "grid-free": follows((t) => -1 + (1.1 * t) / 1.3, 1e-9),
+  "grid-decay"({ time, populations }) {
+    const rabi = sqrt(0.7 ** 2 - 0.2 ** 2);
+    near(
+      populations[1],
+      time.map((t) => ((0.7 / rabi) * sin(rabi * t) * exp(-0.2 * t)) ** 2),
+      1e-9,
+    );
+  },
+  "grid-relax": ({ energy }, job) => near(energy.slice(-1), [zeroPoint(job)], 1e-10),
+  "tree-fixed": follows(chainPath, 1e-5),
+  "tree-adaptive": follows(chainPath, 1e-4),
+  "tree-tolerance": follows(chainPath, 1e-3),
+};
+
+describe("each case agrees with its closed form", () => {
+  test.each(Object.keys(KERNEL_CASES))("%s", (name) => KERNEL_ANSWERS[name](withMemory(KERNEL_CASES[name])));
+  test.each(Object.keys(JOB_CASES))("%s", async (name) => {
+    const job = JOB_CASES[name];
+    const result = await run(job, { threads: 1 });
+    expect(result.method).toBe(job.method);
+    JOB_ANSWERS[name](result, job);
+  });
+});
+
+test("every method has a case in src/run/verify/jobs.ts", () => {
+  const covered = Object.values(JOB_CASES).map(({ method }) => method);
+  expect([...METHODS.keys()].filter((method) => !covered.includes(method))).toEqual([]);
+});
+
+test("the shipped fingerprints are current (if the bits were meant to change: npm run fingerprints)", async () => {
+  const found = {};
+  for await (const { name, fingerprint } of verify(1)) found[name] = fingerprint;
+  expect(found).toEqual(SHIPPED);
+});
+
+test("an unknown case and a senseless thread count are refused", async () => {
+  await expect(verify(1, ["grid-chian"]).next()).rejects.toThrow('Did you mean "grid-chain"?');
+  for (const threads of [0, 1.5, Number.NaN, 1e6]) await expect(verify(threads).next()).rejects.toThrow("--threads");
+});
