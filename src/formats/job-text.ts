@@ -1,7 +1,7 @@
 // Our own jobs, in YAML or JSON. JSON is read as the YAML that it is, so both get line numbers.
 
 import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, type YAMLError } from "yaml";
-import { InputError } from "../model/errors.ts";
+import { InputError, suggestion } from "../model/errors.ts";
 import type { Job, Origin } from "../model/job.ts";
 import type { Reader } from "./reader.ts";
 
@@ -71,7 +71,18 @@ export function readKeys(text: string, file: string): { keys: object; origins: R
   }
 }
 
-export const readJobText: Reader = ({ name, text }) => {
+export const readJobText: Reader = ({ name, text, set = {} }) => {
   const { keys, origins } = readKeys(text, name);
-  return { ...keys, origins } as Job;
+  const job = { ...keys, origins } as Job;
+  for (const [parameter, value] of Object.entries(set)) {
+    const known = Object.keys(job.parameters ?? {});
+    if (!known.includes(parameter))
+      throw new InputError(
+        `The job has no parameter "${parameter}" to set.${suggestion(parameter, known)}`,
+        origins[""],
+      );
+    job.parameters = { ...job.parameters, [parameter]: value };
+    origins[`parameters.${parameter}`] = { file: "--set" };
+  }
+  return job;
 };

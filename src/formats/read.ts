@@ -21,8 +21,12 @@ export interface ReadOptions {
 }
 
 async function readerOf({ name, text }: Source): Promise<Reader> {
-  if (/\.(ya?ml|json)$/i.test(name) || text !== "") return (await import("./job-text.ts")).readJobText;
-  throw new InputError("This file is empty.", { file: name });
+  if (text.trim() === "") throw new InputError("This file is empty.", { file: name });
+  if (!/\.(ya?ml|json)$/i.test(name)) {
+    const { isMonomialTable, readMonomials } = await import("./monomials.ts");
+    if (isMonomialTable(text)) return readMonomials;
+  }
+  return (await import("./job-text.ts")).readJobText;
 }
 
 function neighbourIn(files: ReadOptions["files"] = {}): Source["neighbour"] {

@@ -1,6 +1,8 @@
 // What a run gives back: plain data in atomic units. See docs/results.md.
 
 import type { TreeSpec } from "./job.ts";
+import type { MctdhSpec } from "./keys/mctdh.ts";
+import type { StoredWavefunction } from "./keys/record.ts";
 
 export interface ComplexSeries {
   re: number[];
@@ -20,6 +22,8 @@ export interface Level {
   error?: number;
   /** Of the infrared transition from the ground state: the squared transition dipole. */
   intensity?: number;
+  /** The squared overlap with the start. */
+  weight?: number;
   /** It lies in a hole of the potential, and is no state of the molecule. */
   spurious?: boolean;
 }
@@ -31,6 +35,94 @@ export interface ErrorEstimate {
   kind: "bound" | "comparison" | "convergence";
   /** If one was asked for. */
   tolerance?: number;
+}
+
+/** The eigenvalues of the reduced density of some modes. */
+export interface NaturalPopulations {
+  modes: string[];
+  /** If so, of this electronic state's part alone, from 0. */
+  state?: number;
+  /** For each time, descending, and not divided by the norm. */
+  values: number[][];
+}
+
+/** Means and standard deviations of one mode, for each time. */
+export interface Moments {
+  mode: string;
+  /** If so, of this electronic state's part alone, from 0. */
+  state?: number;
+  position: number[];
+  positionSpread: number[];
+  /** What `conjugate` is: the momentum on a Fourier grid, j on an angular one, and else the basis index from 0. */
+  kind: "p" | "j" | "n";
+  conjugate: number[];
+  conjugateSpread: number[];
+}
+
+/** The probability of each grid point of one or two modes. */
+export interface Density {
+  modes: string[];
+  /** For each of the modes. */
+  points: number[][];
+  /** The same for the quadrature weights. A probability over its points' weights is a density. */
+  weights: number[][];
+  /** [electronic state][time][point], with the last mode running fastest. Not divided by the norm. */
+  values: number[][][];
+}
+
+/** What leaves through the absorbing terms on one set of modes. */
+export interface Flux {
+  modes: string[];
+  /** [electronic state][time]: probability per time. */
+  rate: number[][];
+  /** Its integral. */
+  absorbed: number[][];
+  /** `values` is [electronic state][energy]: the absorbed probability per energy. */
+  spectrum?: { energy: number[]; values: number[][] };
+}
+
+/** One step of improved relaxation. */
+export interface Iteration {
+  energies: number[];
+  /** How often Davidson's method applied the Hamiltonian. */
+  order: number;
+  /** The squared overlap of each state with its last iterate. */
+  overlaps: number[];
+}
+
+/** One of several wave packets, at the times of `time`. */
+export interface Packet {
+  populations: number[][];
+  energy: number[];
+  /** For each packet q, <q at the start|this packet>. */
+  correlations: ComplexSeries[];
+}
+
+/** What the files in the Heidelberg layouts need beyond the result proper. It is no part of the stable format. */
+export interface Diagnostics {
+  /** The time at the end of each step. */
+  steps: number[];
+  /** Of each bond, parents first. `node` is the number of the node above it, and `layer` that node's depth. */
+  bonds: (NaturalPopulations & { node: number; layer: number })[];
+  moments: Moments[];
+  /** [electronic state][time], not divided by the norm: of all terms, and of those on several combined modes. */
+  energies?: { total: number[][]; correlated: number[][] };
+  /** For each mode and time: the populations of its points, then those of its basis functions. */
+  grids?: { mode: string; points: number[]; values: number[][] }[];
+  /** The sum of psi(t/2)^2, where that is not the autocorrelation. */
+  unconjugated?: Autocorrelation;
+}
+
+export interface MoleculeSummary {
+  /** The terms of the Watson Hamiltonian that were included. */
+  terms: ("potential" | "coriolis" | "watson")[];
+  /** The same in a sentence, with the orders of the expansions. */
+  description: string;
+  /** Harmonic, of q1, q2, ... */
+  frequencies: number[];
+  /** At equilibrium, descending. */
+  rotationalConstants?: number[];
+  masses?: number[];
 }
 
 /** The fields that a method fills. */
@@ -45,11 +137,26 @@ export interface Findings {
   /** Divided by the squared norm. */
   expectations?: Record<string, ComplexSeries>;
   autocorrelation?: Autocorrelation;
+  /** <reference|psi(t)>, at the times of `time`. */
+  crossCorrelations?: Record<string, ComplexSeries>;
+  naturalPopulations?: NaturalPopulations[];
+  moments?: Moments[];
+  densities?: Density[];
+  flux?: Flux[];
   /** Ascending; a degenerate level stands once for each partner. */
   levels?: Level[];
+  /** The first is the first diagonalisation. */
+  iterations?: Iteration[];
+  /** With several packets, the other fields describe the first. */
+  packets?: Packet[];
+  /** The last one, if the job's `record` asks for it. */
+  wavefunction?: StoredWavefunction;
+  diagnostics?: Diagnostics;
   error?: ErrorEstimate;
   /** Settings that repeat the run without a search, as a job's `tree`. */
   tree?: TreeSpec;
+  /** The same, as a job's `mctdh`. */
+  mctdh?: MctdhSpec;
   warnings: string[];
 }
 
@@ -62,6 +169,8 @@ export interface Result extends Findings {
   states?: string[];
   /** The points that were given to oscillators that the job left unsized, where more than the first guess were needed. */
   points?: Record<string, number>;
+  /** For a job with a `molecule`: the Hamiltonian that was built from it. */
+  molecule?: MoleculeSummary;
   /** SHA-256 of the numbers' bits, as 64 hex digits. */
   fingerprint: string;
 }

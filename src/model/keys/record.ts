@@ -47,10 +47,12 @@ export interface RecordSpec {
   moments?: boolean;
   /** Modes, or pairs of modes; `true` for every mode. */
   densities?: boolean | (string | string[])[];
-  /** What each absorbing term of the Hamiltonian takes up. */
-  flux?: boolean;
+  /** What each absorber takes up; with a range of energies, also for each energy. */
+  flux?: boolean | { from: Quantity; to: Quantity; points?: number };
   /** The last wave function. */
   wavefunction?: boolean;
+  /** What the files of `output.heidelberg` need. The command sets it. */
+  diagnostics?: boolean;
 }
 
 export const HEIDELBERG_FILES = [
@@ -138,8 +140,12 @@ export const recordKeys = {
         z.union([z.boolean(), z.array(z.union([z.string(), z.array(z.string())]))]),
         "Modes, or pairs of modes; true for every mode.",
       ),
-      flux: flag("What each absorber takes up."),
+      flux: optional(
+        z.union([z.boolean(), z.strictObject({ from: quantity, to: quantity, points: z.optional(count) })]),
+        "What each absorber takes up; with a range of energies, also for each energy.",
+      ),
       wavefunction: flag("The last wave function."),
+      diagnostics: flag("What the files in the Heidelberg layouts need. The command sets it."),
     }),
     "What to record beyond norm, energy, populations and autocorrelation.",
   ),

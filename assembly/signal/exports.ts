@@ -1,0 +1,1 @@
+export { fourierSum } from "./fourier-sum";

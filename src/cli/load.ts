@@ -1,0 +1,62 @@
+// Reading what the command line names.
+
+import { existsSync, readFileSync } from "node:fs";
+import { basename, dirname, resolve, sep } from "node:path";
+import { readJob } from "../formats/read.ts";
+import { decodeText } from "../formats/text.ts";
+import { InputError } from "../model/errors.ts";
+import type { Job } from "../model/job.ts";
+import type { RunOptions } from "../run/options.ts";
+import type { JobFlags } from "./flags.ts";
+
+const CAUSES: Record<string, string> = {
+  ENOENT: "There is no such file.",
+  ENOTDIR: "There is no such file.",
+  EISDIR: "This is a folder, not a file.",
+  EACCES: "This file may not be read.",
+};
+
+const codeOf = (error: unknown): string => (error as NodeJS.ErrnoException).code ?? "";
+
+export function readBytes(file: string): Uint8Array {
+  try {
+    return readFileSync(file);
+  } catch (error) {
+    throw new InputError(CAUSES[codeOf(error)] ?? (error as Error).message, { file });
+  }
+}
+
+export const readText = (file: string): string => decodeText(readBytes(file), file);
+
+function readIfThere(file: string): Uint8Array | undefined {
+  try {
+    return readFileSync(file);
+  } catch (error) {
+    return ["ENOENT", "ENOTDIR", "EISDIR"].includes(codeOf(error)) ? undefined : readBytes(file);
+  }
+}
+
+/** Like the Heidelberg program, it accepts an input's name without `.inp`. */
+export function loadJob(given: string, set?: Record<string, string>): Promise<Job> {
+  const file = !/\.\w+$/.test(given) && existsSync(`${given}.inp`) ? `${given}.inp` : given;
+  const files = (path: string): Uint8Array | undefined =>
+    // Runs write into the working directory, so the latest restart file is there rather than beside the job.
+    (basename(path) === "restart" ? readIfThere(path) : undefined) ?? readIfThere(resolve(dirname(file), path));
+  return readJob(readBytes(file), { name: file.replaceAll(sep, "/"), files, set });
+}
+
+/** What the flags ask of the library. The reader has dealt with `--set`. */
+export async function optionsOf(flags: JobFlags, job: Job): Promise<RunOptions> {
+  const { method, tolerance, levels, until, tfinal, tree, memory } = flags;
+  return {
+    method,
+    tolerance,
+    levels,
+    memory,
+    until: tfinal === undefined ? until : `${tfinal} ${job.output?.time ?? "fs"}`,
+    tree:
+      tree === undefined
+        ? undefined
+        : await (await import("../formats/tree-file.ts")).readTreeFile(readText(tree), tree),
+  };
+}

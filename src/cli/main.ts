@@ -1,0 +1,75 @@
+#!/usr/bin/env node
+// The command. Each subcommand is loaded when it is used.
+
+import process from "node:process";
+import { Command, CommanderError } from "commander";
+import pkg from "../../package.json" with { type: "json" };
+import { InputError } from "../model/errors.ts";
+import { addJobFlags, addRangeFlags, bytes, positive, whole, withoutHeidelbergFlags } from "./flags.ts";
+import { tell } from "./terminal.ts";
+
+const program = new Command("psitree")
+  .description("Molecular quantum dynamics: wave packets, spectra and levels.")
+  .version(pkg.version)
+  .configureOutput({ outputError: (message) => tell(message.trimEnd()) })
+  .exitOverride();
+
+addJobFlags(program.command("run").description("run a job, show a summary and write the result files"))
+  .option("--time-limit <seconds>", "stop refining after this long, and give the best result so far", positive)
+  .option("--error-bound", "give a tree's error as a rigorous bound")
+  .option("--trajectories <n>", "the number of trajectories, for methods that use them", whole(1))
+  .option("--seed <n>", "the seed of random numbers, for methods that use them", whole(0))
+  .option("--threads <n>", "the number of threads (default: one for each core)", whole(1))
+  .option("--memory <size>", "the most memory to use, such as 500MB", bytes)
+  .option("-o, --out <dir>", "the folder for the result files (default: a fresh one)")
+  .option("-w, --overwrite", "replace results that are already there")
+  .option("-c, --continue", "take up the run in the output folder, to a later end time")
+  .option("--json", "print the result as JSON; without --out, write no files")
+  .addHelpText("after", "\nThe flags -p NAME VALUE[,UNIT], -tfinal T and -mnd of the Heidelberg program work too.")
+  .action(async (file, flags) => (await import("./run.ts")).runCommand(file, flags));
+
+addJobFlags(program.command("check").description("print the model as understood and its memory need, without running"))
+  .option("--memory <size>", "the most memory to use, such as 500MB", bytes)
+  .option("--all", "print every term, however many there are")
+  .action(async (file, flags) => (await import("./check.ts")).checkCommand(file, flags));
+
+addRangeFlags(program.command("spectrum").description("the spectrum of a run's autocorrelation"))
+  .option("--window <k>", "the window cos(pi t / 2T)^k: 0, 1 or 2 (default: 1)", whole(0))
+  .option("--damping <time>", "multiply by exp(-t / time), such as 150fs")
+  .option("--gaussian", "damp by exp(-(t / time)^2) instead")
+  .option("--absorption", "multiply by the shifted energy")
+  .option("--points <n>", "the number of energies", whole(2))
+  .action(async (source, flags) => (await import("./analyse.ts")).spectrumCommand(source, flags));
+
+addRangeFlags(program.command("lines").description("energies and intensities of lines, by filter diagonalisation"))
+  .option("--least <intensity>", "leave out weaker lines (default: 1e-5)", positive)
+  .action(async (source, flags) => (await import("./analyse.ts")).linesCommand(source, flags));
+
+program
+  .command("schema")
+  .description("print the JSON Schema of jobs, for editors")
+  .action(async () => void process.stdout.write((await import("../formats/json-schema.ts")).printJobSchema()));
+
+/** 2 for bad input, 1 for anything else. */
+function report(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+  const { message = String(error), stack = message } = error as Partial<Error>;
+  tell(`error: ${process.env.PSITREE_DEBUG ? stack : message}`);
+  return error instanceof InputError ? 2 : 1;
+}
+
+// A reader such as `head` may leave early.
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  if (error.code !== "EPIPE") process.exitCode = report(error);
+});
+
+async function main(): Promise<void> {
+  try {
+    await program.parseAsync(withoutHeidelbergFlags(process.argv.slice(2)), { from: "user" });
+  } catch (error) {
+    process.exitCode = report(error);
+  }
+}
+
+// Not awaited: a bundler may put what the subcommands share into this module, and they would wait for it to finish.
+void main();

@@ -1,0 +1,37 @@
+// The units in which tables and plots show a result.
+
+import type { OutputSpec } from "../model/keys/record.ts";
+import { findUnit } from "../model/units.ts";
+
+export interface DisplayUnit {
+  name: string;
+  /** Of an atomic unit. */
+  scale: number;
+}
+
+export interface Display {
+  time: DisplayUnit;
+  energy: DisplayUnit;
+  /** The energies of levels. */
+  level: DisplayUnit;
+}
+
+export function displayUnit(name: string): DisplayUnit {
+  const unit = findUnit(name);
+  if (!unit) throw new RangeError(`There is no unit ${name}.`);
+  return { name, scale: unit.over / unit.times };
+}
+
+export function displayOf({ time = "fs", energy }: OutputSpec = {}): Display {
+  return { time: displayUnit(time), energy: displayUnit(energy ?? "eV"), level: displayUnit(energy ?? "cm-1") };
+}
+
+/** A user's text on one line, with nothing that a terminal would obey. */
+export const plainText = (text: string): string =>
+  text.replace(/[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu, " ");
+
+/** Without trailing zeros. */
+export function printRounded(value: number, digits: number): string {
+  const rounded = Number(value.toPrecision(digits));
+  return rounded !== 0 && Math.abs(rounded) < 1e-3 ? rounded.toExponential() : String(rounded);
+}
