@@ -14,7 +14,8 @@ export type Quantity = number | string;
 export type Expression = string | number | (string | number)[];
 
 export interface OscillatorBasis {
-  basis: "oscillator";
+  /** `radial` has the odd functions alone, on the half line above the centre. */
+  basis: "oscillator" | "radial";
   /** Without it, the basis is sized for the tolerance. */
   points?: Quantity;
   centre?: Quantity;
@@ -26,11 +27,14 @@ export interface OscillatorBasis {
 }
 
 export interface SineBasis {
-  basis: "sine";
+  /** At the walls, sines vanish and cosines are flat. */
+  basis: "sine" | "cosine";
   points: Quantity;
-  /** The outer points; the walls stand one spacing beyond them. */
+  /** The outer points; the walls stand one spacing beyond them, or half a spacing for cosines. */
   from: Quantity;
   to: Quantity;
+  /** `from` and `to` are the walls instead. */
+  walls?: boolean;
 }
 
 export interface FourierBasis {
@@ -46,9 +50,23 @@ export interface LegendreBasis {
   basis: "legendre";
   points: Quantity;
   m?: Quantity;
+  /** Only these degrees, on angles up to pi/2. */
+  parity?: "even" | "odd";
+  /** Points outside these angles are dropped. */
+  from?: Quantity;
+  to?: Quantity;
 }
 
-export type BasisSpec = OscillatorBasis | SineBasis | FourierBasis | LegendreBasis;
+/** A spin or a set of levels: a complete basis, with `lower`, `raise` and `number` and no derivative. */
+export interface DiscreteBasis {
+  basis: "discrete";
+  points: Quantity;
+  /** The coordinate's first and last value. Without them, it counts from 0. */
+  from?: Quantity;
+  to?: Quantity;
+}
+
+export type BasisSpec = OscillatorBasis | SineBasis | FourierBasis | LegendreBasis | DiscreteBasis;
 
 /** Numbers that expressions use as `name(x)`: a curve to interpolate, a value at each grid point, or a matrix on the grid. */
 export type Table =
@@ -62,6 +80,8 @@ export type ModeFunction =
   | { gaussian: { centre?: Quantity; width: Quantity; momentum?: Quantity } }
   /** Counted from 0: an eigenfunction of a one-mode operator, or without `of` a function of the basis. */
   | { eigenstate: Quantity; of?: Expression }
+  /** A formula times the polynomial of this degree that makes it orthogonal to those of lower degrees. */
+  | { degree: Quantity; times: string }
   /** The amplitudes at the grid points, weights included. */
   | { values: number[]; imaginary?: number[] };
 
@@ -71,7 +91,16 @@ export interface ProductSpec {
   modes?: Record<string, ModeFunction>;
 }
 
+/** An eigenfunction, counted from 0, of an operator on a few modes. */
+export interface JointFunction {
+  modes: string[];
+  eigenstate: Quantity;
+  of: Expression;
+}
+
 export interface StartSpec extends ProductSpec {
+  /** Functions of several modes at once, in place of their own. */
+  joint?: JointFunction[];
   /** A superposition. Each member takes from the keys beside `sum` what it does not give itself. */
   sum?: (ProductSpec & { weight?: Quantity })[];
   /** Operators to apply, in this order, before the start is normalised. */

@@ -3,7 +3,7 @@
 import * as z from "zod/mini";
 import { InputError, suggestion } from "./errors.ts";
 import type { Job, TreeShape } from "./job.ts";
-import { count, described, expression, maybe, named, numbers, optional, quantity } from "./keys/common.ts";
+import { count, described, expression, maybe, modeFunction, named, numbers, optional, quantity } from "./keys/common.ts";
 import { eigenKeys } from "./keys/eigen.ts";
 import { fitKeys } from "./keys/fit.ts";
 import { mctdhKeys } from "./keys/mctdh.ts";
@@ -13,7 +13,7 @@ import { vibrationsKeys } from "./keys/vibrations.ts";
 
 const basis = z.discriminatedUnion("basis", [
   z.strictObject({
-    basis: z.literal("oscillator"),
+    basis: z.enum(["oscillator", "radial"]),
     points: optional(quantity, "Without it, the basis is sized for the tolerance."),
     centre: maybe,
     frequency: maybe,
@@ -21,7 +21,13 @@ const basis = z.discriminatedUnion("basis", [
     from: optional(quantity, "The first point, in place of centre, frequency and mass."),
     to: maybe,
   }),
-  z.strictObject({ basis: z.literal("sine"), points: quantity, from: quantity, to: quantity }),
+  z.strictObject({
+    basis: z.enum(["sine", "cosine"]),
+    points: quantity,
+    from: quantity,
+    to: quantity,
+    walls: optional(z.boolean(), "`from` and `to` are the walls of the box, not the outer points."),
+  }),
   z.strictObject({
     basis: z.literal("fourier"),
     points: quantity,
@@ -29,21 +35,21 @@ const basis = z.discriminatedUnion("basis", [
     to: quantity,
     periodic: optional(z.boolean(), "The coordinate is periodic, and `to` is the end of its period."),
   }),
-  z.strictObject({ basis: z.literal("legendre"), points: quantity, m: maybe }),
+  z.strictObject({
+    basis: z.literal("legendre"),
+    points: quantity,
+    m: maybe,
+    parity: optional(z.enum(["even", "odd"]), "Only these degrees, on angles up to pi/2."),
+    from: optional(quantity, "Points at smaller angles are dropped."),
+    to: optional(quantity, "Points at larger angles are dropped."),
+  }),
+  z.strictObject({ basis: z.literal("discrete"), points: quantity, from: maybe, to: maybe }),
 ]);
 
 const table = z.union([
   z.strictObject({ x: numbers, y: numbers }),
   z.strictObject({ values: numbers }),
   z.strictObject({ matrix: z.array(numbers), imaginary: z.optional(z.array(numbers)) }),
-]);
-
-const modeFunction = z.union([
-  z.string(),
-  z.number(),
-  z.strictObject({ gaussian: z.strictObject({ centre: maybe, width: quantity, momentum: maybe }) }),
-  z.strictObject({ eigenstate: quantity, of: z.optional(expression) }),
-  z.strictObject({ values: numbers, imaginary: z.optional(numbers) }),
 ]);
 
 const productKeys = {
@@ -68,6 +74,10 @@ export const jobSchema: z.ZodMiniType<Job> = z.strictObject({
   start: optional(
     z.strictObject({
       ...productKeys,
+      joint: optional(
+        z.array(z.strictObject({ modes: z.array(z.string()), eigenstate: quantity, of: expression })),
+        "Eigenfunctions of operators on several modes.",
+      ),
       sum: optional(z.array(z.strictObject({ ...productKeys, weight: maybe })), "A superposition of products."),
       apply: optional(z.array(expression), "Operators to apply before the start is normalised."),
     }),

@@ -8,6 +8,7 @@ import { Tensor } from "../../bindings/tensor.ts";
 import { InputError } from "./errors.ts";
 import { multiplyEntries, variablesOf } from "./formula.ts";
 import type { Expression, ModeFunction, ProductSpec, StartSpec } from "./job.ts";
+import { jointFunction } from "./joint.ts";
 import { applyFactor, denseMatrix, realIfPossible, sample } from "./matrices.ts";
 import type { Operator } from "./operator.ts";
 import type { Space } from "./space.ts";
@@ -20,6 +21,11 @@ export interface Product {
 }
 
 const MOST_PRODUCTS = 20_000;
+
+function checkCount(products: number, path: string): void {
+  if (products > MOST_PRODUCTS)
+    throw new InputError(`The start would be a sum of more than ${MOST_PRODUCTS} products.`, path);
+}
 
 function fromFormula(space: Space, mode: number, text: string | number, path: string): Tensor {
   const { name, basis } = space.modes[mode];
@@ -72,10 +78,34 @@ function eigenfunction(
   return vector.scale(re, -im);
 }
 
+/** Gram-Schmidt on the grid, as MCTDH programs make their further single-particle functions. */
+function withPolynomial(space: Space, mode: number, first: Tensor, degree: number, path: string): Tensor {
+  const { name, basis } = space.modes[mode];
+  const points = Tensor.from([basis.size], basis.points);
+  const functions: Tensor[] = [];
+  let next = first;
+  for (let count = 0; count < degree; count++) {
+    functions.push(next.scale(1 / next.norm()));
+    next = multiplyEntries(points, next);
+    const before = next.norm();
+    for (const other of [...functions, ...functions]) {
+      const { re, im } = other.overlap(next);
+      next.add(other, -re, -im);
+    }
+    if (!(next.norm() > 1e-12 * before))
+      throw new InputError(`The grid of mode ${name} cannot hold this function with degree ${degree}.`, path);
+  }
+  return next;
+}
+
 function unnormalised(space: Space, mode: number, spec: ModeFunction, path: string): Tensor {
   const { name, basis } = space.modes[mode];
   if (typeof spec !== "object") return fromFormula(space, mode, spec, path);
   if ("eigenstate" in spec) return eigenfunction(space, mode, spec, path);
+  if ("degree" in spec) {
+    const degree = space.names.whole(spec.degree, `${path}.degree`, 0);
+    return withPolynomial(space, mode, fromFormula(space, mode, spec.times, path), degree, path);
+  }
   if ("gaussian" in spec) {
     const { names } = space;
     const width = names.positive(spec.gaussian.width, `${path}.gaussian.width`, ["length", "angle"]);
@@ -137,30 +167,50 @@ function applied(space: Space, operator: Operator, products: readonly Product[])
  * Not normalised as a whole. A mode without a function is in the first function of its basis; where that means
  * nothing physically, as on an equidistant grid, it is allowed only with `anyGuess`.
  */
-export function buildStart(space: Space, spec: StartSpec, anyGuess: boolean): Product[] {
-  const shared = givenFunctions(space, spec, "start");
+export function buildStart(space: Space, spec: StartSpec, anyGuess: boolean, root = "start"): Product[] {
+  const shared = givenFunctions(space, spec, root);
+  const joint = (spec.joint ?? []).map((given, index) => {
+    const path = `${root}.joint.${index}`;
+    const modes = given.modes.map((name) => space.names.mode(name, path));
+    const parts = jointFunction(space, modes, given, path);
+    modes.forEach((mode, leg) => {
+      const { name } = space.modes[mode];
+      if (shared.has(mode) || spec.sum?.some((member) => Object.hasOwn(member.modes ?? {}, name)))
+        throw new InputError(`Mode ${name} has two functions to start from.`, path);
+      shared.set(mode, parts[0].functions[leg]);
+    });
+    return { modes, parts, path };
+  });
   const fallback = (mode: number): Tensor => {
     const { name, basis } = space.modes[mode];
-    if (!anyGuess && (basis.kind === "sine" || basis.kind === "fourier")) {
+    if (!anyGuess && ["sine", "cosine", "fourier"].includes(basis.kind)) {
       throw new InputError(
         `Mode ${name} needs a function to start from, such as { gaussian: { centre: 0, width: 1 } }.`,
-        "start.modes",
+        `${root}.modes`,
       );
     }
-    shared.set(mode, modeFunction(space, mode, { eigenstate: 0 }, "start"));
+    shared.set(mode, modeFunction(space, mode, { eigenstate: 0 }, root));
     return shared.get(mode) as Tensor;
   };
   let products = (spec.sum ?? [{}]).map((member, index): Product => {
-    const path = `start.sum.${index}`;
+    const path = `${root}.sum.${index}`;
     const own = givenFunctions(space, member, path);
     const weight = member.weight === undefined ? ONE : space.names.complex(member.weight, `${path}.weight`);
     return { weight, functions: space.modes.map((_, mode) => own.get(mode) ?? shared.get(mode) ?? fallback(mode)) };
   });
+  for (const { modes, parts, path } of joint) {
+    checkCount(parts.length * products.length, path);
+    products = products.flatMap(({ weight, functions }) =>
+      parts.map((part) => ({
+        weight: times(weight, part.weight),
+        functions: functions.map((own, mode) => part.functions[modes.indexOf(mode)] ?? own),
+      })),
+    );
+  }
   (spec.apply ?? []).forEach((expression, index) => {
-    const path = `start.apply.${index}`;
+    const path = `${root}.apply.${index}`;
     const operator = space.operator(expression, path);
-    if (operator.length * products.length > MOST_PRODUCTS)
-      throw new InputError(`The start would be a sum of more than ${MOST_PRODUCTS} products.`, path);
+    checkCount(operator.length * products.length, path);
     products = applied(space, operator, products);
   });
   products = products.filter(({ weight }) => weight.re !== 0 || weight.im !== 0);

@@ -26,6 +26,7 @@ export const UNITS: ReadonlyMap<string, Unit> = new Map([
   ["cm-1", unit("energy", 1, HARTREE_IN_WAVENUMBERS)],
   ["kcal/mol", unit("energy", 1, 627.509469)],
   ["kJ/mol", unit("energy", 1, 2625.49962)],
+  ["aJ", unit("energy", 1, 4.35974394)],
   ["kelvin", unit("energy", 1, HARTREE_IN_KELVIN)],
   ["fs", unit("time", FEMTOSECOND)],
   ["ps", unit("time", 41341.37333656)],

@@ -19,3 +19,12 @@ export const maybe = z.optional(quantity);
 export const count = z.int().check(z.positive());
 export const numbers = z.array(z.number());
 export const expression = z.union([z.string(), z.number(), z.array(quantity)]);
+
+export const modeFunction = z.union([
+  z.string(),
+  z.number(),
+  z.strictObject({ gaussian: z.strictObject({ centre: maybe, width: quantity, momentum: maybe }) }),
+  z.strictObject({ eigenstate: quantity, of: z.optional(expression) }),
+  z.strictObject({ degree: quantity, times: z.string() }),
+  z.strictObject({ values: numbers, imaginary: z.optional(numbers) }),
+]);

@@ -2,7 +2,7 @@
 
 import * as z from "zod/mini";
 import type { ProductSpec, Quantity } from "../job.ts";
-import { count, expression, maybe, named, numbers, optional, quantity } from "./common.ts";
+import { count, maybe, modeFunction, named, numbers, optional, quantity } from "./common.ts";
 
 /** A tensor of a stored wave function. */
 export interface StoredTensor {
@@ -118,12 +118,6 @@ const restartKeys = {
   weight: maybe,
   states: optional(z.array(z.tuple([count, quantity])), "Pairs [stored state from 1, this job's state]."),
 };
-const modeFunction = z.union([
-  quantity,
-  z.strictObject({ gaussian: z.strictObject({ centre: maybe, width: quantity, momentum: maybe }) }),
-  z.strictObject({ eigenstate: quantity, of: z.optional(expression) }),
-  z.strictObject({ values: numbers, imaginary: z.optional(numbers) }),
-]);
 const restart = z.strictObject(restartKeys);
 const flag = (description: string): z.ZodMiniOptional<z.ZodMiniBoolean> => optional(z.boolean(), description);
 
