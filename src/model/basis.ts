@@ -22,11 +22,17 @@ function discrete(spec: DiscreteBasis, names: Names, path: string): Basis {
   const counts = spec.from === undefined && spec.to === undefined;
   const [from, to] = counts ? [0, size - 1] : rangeOf(spec, size, names, path);
   const spacing = counts ? 1 : (to - from) / (size - 1);
-  return complete("discrete", sequence(size, (a) => from + a * spacing));
+  return complete(
+    "discrete",
+    sequence(size, (a) => from + a * spacing),
+  );
 }
 
 export function electronicBasis(states: number): Basis {
-  return complete("electronic", sequence(states, (index) => index + 1));
+  return complete(
+    "electronic",
+    sequence(states, (index) => index + 1),
+  );
 }
 
 export function buildBasis(spec: BasisSpec, names: Names, path: string): Basis {

@@ -84,11 +84,14 @@ export function jointFunction(space: Space, modes: number[], spec: JointFunction
     const sum = Tensor.zeros([size, 1], planes);
     for (const { coefficient, factors } of operator) {
       scope(() => {
-        const image = factors.reduce((part, factor) => {
-          const leg = modes.indexOf(factor.mode);
-          const rows = part.unfold(leg).transpose();
-          return applyFactor(space.matrix(factor), rows).transpose().fold(sizes, leg);
-        }, vector.reshape(...sizes));
+        const image = factors.reduce(
+          (part, factor) => {
+            const leg = modes.indexOf(factor.mode);
+            const rows = part.unfold(leg).transpose();
+            return applyFactor(space.matrix(factor), rows).transpose().fold(sizes, leg);
+          },
+          vector.reshape(...sizes),
+        );
         sum.add(image.reshape(size, 1), coefficient.re, coefficient.im);
       });
     }

@@ -3,7 +3,17 @@
 import * as z from "zod/mini";
 import { InputError, suggestion } from "./errors.ts";
 import type { Job, TreeShape } from "./job.ts";
-import { count, described, expression, maybe, modeFunction, named, numbers, optional, quantity } from "./keys/common.ts";
+import {
+  count,
+  described,
+  expression,
+  maybe,
+  modeFunction,
+  named,
+  numbers,
+  optional,
+  quantity,
+} from "./keys/common.ts";
 import { eigenKeys } from "./keys/eigen.ts";
 import { fitKeys } from "./keys/fit.ts";
 import { mctdhKeys } from "./keys/mctdh.ts";
@@ -57,6 +67,16 @@ const productKeys = {
   modes: optional(named(modeFunction), "Each mode's function. An oscillator without one is in its ground state."),
 };
 
+const start = z.strictObject({
+  ...productKeys,
+  joint: optional(
+    z.array(z.strictObject({ modes: z.array(z.string()), eigenstate: quantity, of: expression })),
+    "Eigenfunctions of operators on several modes.",
+  ),
+  sum: optional(z.array(z.strictObject({ ...productKeys, weight: maybe })), "A superposition of products."),
+  apply: optional(z.array(expression), "Operators to apply before the start is normalised."),
+});
+
 const treeShape: z.ZodMiniType<TreeShape> = z.lazy(() =>
   z.union([z.string(), z.array(treeShape), z.strictObject({ rank: quantity, of: z.array(treeShape) })]),
 );
@@ -71,18 +91,8 @@ export const jobSchema: z.ZodMiniType<Job> = z.strictObject({
   tables: optional(named(table), "Numbers that expressions use as name(x)."),
   operators: optional(named(expression), "Named pieces that other expressions may use."),
   hamiltonian: described(expression, "As on paper, such as p(x)^2/2 + k*x*(|1><2| + |2><1|). A list is added up."),
-  start: optional(
-    z.strictObject({
-      ...productKeys,
-      joint: optional(
-        z.array(z.strictObject({ modes: z.array(z.string()), eigenstate: quantity, of: expression })),
-        "Eigenfunctions of operators on several modes.",
-      ),
-      sum: optional(z.array(z.strictObject({ ...productKeys, weight: maybe })), "A superposition of products."),
-      apply: optional(z.array(expression), "Operators to apply before the start is normalised."),
-    }),
-    "The initial wave function.",
-  ),
+  start: optional(start, "The initial wave function."),
+  packets: optional(z.array(start), "Further wave packets, propagated with start."),
   expectations: optional(named(expression), "Operators whose mean values to record."),
   propagate: optional(
     z.strictObject({ from: maybe, until: quantity, every: maybe, correlationEvery: maybe }),

@@ -34,7 +34,8 @@ export function legendreValues(l: number, m: number, points: readonly number[], 
     const [x, root] = ofAngle ? [cos(point), Math.abs(sin(point))] : [point, Math.sqrt(1 - point * point)];
     let [below, value] = [0, Number(m <= l)];
     for (let k = 1; k <= m; k++) value *= -(2 * k - 1) * root;
-    for (let j = m + 1; j <= l; j++) [below, value] = [value, ((2 * j - 1) * x * value - (j + m - 1) * below) / (j - m)];
+    for (let j = m + 1; j <= l; j++)
+      [below, value] = [value, ((2 * j - 1) * x * value - (j + m - 1) * below) / (j - m)];
     return value;
   });
 }
@@ -77,7 +78,9 @@ function transitions(draft: Draft, { azimuthal }: Sphere, pairs: number[][]): Ta
     const matrix = over((to, from, a, b) => Number(to === a && from === b));
     return pairs[0][0] === pairs[0][1] ? { values: matrix.map((row, a) => row[a]) } : { matrix };
   }
-  const [matrix, imaginary] = [cos, sin].map((part) => over((to, from, a, b) => part(to * a - from * b) / points.length));
+  const [matrix, imaginary] = [cos, sin].map((part) =>
+    over((to, from, a, b) => part(to * a - from * b) / points.length),
+  );
   return imaginary.flat().some((value) => value !== 0) ? { matrix, imaginary } : { matrix };
 }
 
@@ -107,7 +110,10 @@ export function angularOperator(name: string, draft: Draft, dof: Dof, at: At): s
   }
   if (!sphere) {
     if (name === "j^2" && dof.basis?.basis === "legendre") return `j2(${azimuth})`;
-    return fail(`"${name}" needs a ${name === "j^2" ? "Leg, " : ""}KLeg or PLeg basis, which "${dof.label}" does not have.`, at);
+    return fail(
+      `"${name}" needs a ${name === "j^2" ? "Leg, " : ""}KLeg or PLeg basis, which "${dof.label}" does not have.`,
+      at,
+    );
   }
   if (sphere.polar.size > 512 || second.size > 257) fail("KLeg and PLeg may have 512 by 257 points, and no more.", at);
   const ks = projections(draft, sphere, at);
@@ -115,12 +121,16 @@ export function angularOperator(name: string, draft: Draft, dof: Dof, at: At): s
     const [[to, from]] = pairs;
     const [own, moves] = [`${name} ${from}`, `k ${pairs.flat().join(" ")}`].map((key) => key.replaceAll("-", "m"));
     const { name: polar } = sphere.polar;
-    const angle = draft.table(`${own} ${polar}`, quoteName(polar), at, () => polarMatrix(draft, sphere, to, from, weight));
+    const angle = draft.table(`${own} ${polar}`, quoteName(polar), at, () =>
+      polarMatrix(draft, sphere, to, from, weight),
+    );
     return `${angle}*${draft.table(`${moves} ${second.name}`, azimuth, at, () => transitions(draft, sphere, pairs))}`;
   };
   const letters = [...(WORDS.get(name) ?? "")].reverse();
   if (name === "j^2") {
-    const groups = [...new Set(ks.map(Math.abs))].map((size) => ks.filter((k) => Math.abs(k) === size).map((k) => [k, k]));
+    const groups = [...new Set(ks.map(Math.abs))].map((size) =>
+      ks.filter((k) => Math.abs(k) === size).map((k) => [k, k]),
+    );
     return `(${groups.map((pairs) => term(pairs, (j) => j * (j + 1))).join(" + ")})`;
   }
   draft.remark("Angular momentum operators are taken in their usual form, with the phases of Condon and Shortley.", at);
@@ -139,10 +149,17 @@ export function angularOperator(name: string, draft: Draft, dof: Dof, at: At): s
 }
 
 /** The spherical harmonic of degree j and projection k, as the functions of the two coordinates. */
-export function sphericalHarmonic(draft: Draft, sphere: Sphere, j: number, k: number, at: At): [ModeFunction, ModeFunction] {
+export function sphericalHarmonic(
+  draft: Draft,
+  sphere: Sphere,
+  j: number,
+  k: number,
+  at: At,
+): [ModeFunction, ModeFunction] {
   const index = projections(draft, sphere, at).indexOf(k);
   const row = j - Math.abs(k);
-  if (index < 0 || row < 0 || row >= sphere.polar.size) fail(`The basis has no function with j = ${j} and K = ${k}.`, at);
+  if (index < 0 || row < 0 || row >= sphere.polar.size)
+    fail(`The basis has no function with j = ${j} and K = ${k}.`, at);
   const values = withMemory(() => Array.from(polarFunctions(draft, sphere.polar, k).slice(0, row, 1).re));
   const { type, name } = sphere.azimuthal;
   return [{ values }, type === "k" ? { eigenstate: index } : `exp(${k}*i*${quoteName(name)})`];

@@ -13,7 +13,9 @@ function rowsOf(files: Files, path: string, at: At, header?: RegExp): { numbers:
     numbers: line.text
       .split(/\s*,\s+|\s+/)
       .map((word) =>
-        isNumber(word.replace(/^[-+]/, "")) ? Number(word.replace(/d/i, "e")) : fail(`"${excerpt(word)}" is no number.`, line),
+        isNumber(word.replace(/^[-+]/, ""))
+          ? Number(word.replace(/d/i, "e"))
+          : fail(`"${excerpt(word)}" is no number.`, line),
       ),
   }));
 }
@@ -40,7 +42,9 @@ export function readValues(files: Files, [path, format = "binary", extra]: strin
   const values =
     format.toLowerCase() === "binary"
       ? binaryValues(files, path, at)
-      : rowsOf(files, path, at).map((row) => (row.numbers.length === 1 ? row.numbers[0] : fail("Expected one number.", row)));
+      : rowsOf(files, path, at).map((row) =>
+          row.numbers.length === 1 ? row.numbers[0] : fail("Expected one number.", row),
+        );
   if (values.length !== count) fail(`"${path}" has ${values.length} values, but the grid has ${count} points.`, at);
   return values.every(Number.isFinite) ? values : fail(`"${path}" has a value that is not finite.`, at);
 }

@@ -50,7 +50,11 @@ function cellsOf(texts: string[], count: number, line: Line): Cell[] {
   let cells: Cell[] = [];
   if (matches.every((match) => match !== null)) {
     const ordered = matches.toSorted((a, b) => "LMR".indexOf(a[2] || "M") - "LMR".indexOf(b[2] || "M"));
-    cells = ordered.map(([, numbers, , text]) => ({ columns: numbers.split("&").map((n) => Number(n) - 1), text, numbered: true }));
+    cells = ordered.map(([, numbers, , text]) => ({
+      columns: numbers.split("&").map((n) => Number(n) - 1),
+      text,
+      numbered: true,
+    }));
     const keys = matches.flatMap(([, numbers, side]) => numbers.split("&").map((n) => `${Number(n)}${side}`));
     if (new Set(keys).size < keys.length) fail("A column stands twice in this line.", line);
   } else if (matches.some(Boolean)) fail("A line has numbered columns or plain ones, not both.", line);
@@ -86,15 +90,23 @@ export class Operators {
     this.#sections = new Map(sections.map((section) => [section.name, section]));
   }
 
-  /** The entries of a named operator, or for "" or `system` of the Hamiltonian. They will stand at `path`. */
-  expression(name: string, path: string, at: At): string[] {
+  /**
+   * The entries of a named operator, or for "" or `system` of the Hamiltonian. They will stand at `path`. With `only`,
+   * its keys are replaced by its values, and terms on other coordinates are left out.
+   */
+  expression(name: string, path: string, at: At, only?: ReadonlyMap<Dof, Dof>): string[] {
     const section = this.#sections.get(name) ?? (name.toLowerCase() === "system" ? this.#sections.get("") : undefined);
     if (!section) {
       const others = [...this.#sections.keys()].filter(Boolean);
-      fail(`The operator file has no HAMILTONIAN-SECTION${name && `_${name}.${suggestion(name, others)}`}${name ? "" : "."}`, at);
+      fail(
+        `The operator file has no HAMILTONIAN-SECTION${name && `_${name}.${suggestion(name, others)}`}${name ? "" : "."}`,
+        at,
+      );
     }
-    const entries = this.#entries(section.lines, section, false);
-    if (section.name === "") entries.push(...this.#absorbers());
+    const entries = this.#entries(section.lines, section, only);
+    if (section.name === "" && !only) entries.push(...this.#absorbers());
+    if (entries.length === 0)
+      fail(`No term of this operator acts on ${only ? "the mode that needs it" : "the modes of this run"}.`, section);
     this.draft.origins.set(path, section.origin);
     entries.forEach(({ origin }, index) => {
       this.draft.origins.set(`${path}.${index}`, origin);
@@ -115,9 +127,9 @@ export class Operators {
     });
   }
 
-  #entries(lines: readonly Line[], at: At, included: boolean, outer: Line[] = []): Line[] {
+  #entries(lines: readonly Line[], at: At, only?: ReadonlyMap<Dof, Dof>, outer?: Line[]): Line[] {
     const { labels: own, terms } = partsOf(lines);
-    const labels = own.length > 0 ? own : outer;
+    const labels = own.length > 0 ? own : (outer ?? []);
     if (labels.length === 0) fail('This section has no line "modes | x | y ...".', at);
     return terms.flatMap((line) => {
       const [coefficient, ...texts] = line.text.replace(/\|$/, "").split("|");
@@ -128,18 +140,24 @@ export class Operators {
         if (label && isSurface(label) && !cell.numbered)
           cell.columns = labels.flatMap(({ text }, column) => (this.draft.dofs.get(text)?.basis ? column : []));
       }
-      const dofs = cells.map(({ columns }) => columns.map((column) => this.#dof(labels[column])));
-      if (dofs.flat().some((dof) => dof && !this.draft.active.has(dof))) return [];
-      const number = this.draft.parameters.arithmetic(coefficient.trim(), line, (word) => (word === "I" ? "i" : undefined));
+      const written = cells.map(({ columns }) => columns.map((column) => this.#dof(labels[column])));
+      const foreign = written.flat().filter((dof) => dof?.basis && !(only ?? this.draft.active).has(dof));
+      if (only && foreign.length > 0)
+        this.draft.remark("An eigenfunction is that of the terms on its mode alone.", line);
+      if (foreign.length > 0) return [];
+      const dofs = written.map((group) => group.map((dof) => (dof && only?.get(dof)) ?? dof));
+      const number = this.draft.parameters.arithmetic(coefficient.trim(), line, (word) =>
+        word === "I" ? "i" : undefined,
+      );
       if (/ [-+] /.test(number.replace(/`[^`]*`/g, ""))) fail("A coefficient must be a product, not a sum.", line);
       const file = cells.findIndex(({ text }) => this.labels.get(text)?.symbol === "srffile");
       const factors = cells.flatMap((cell, index) => (index === file ? [] : this.#factor(cell, dofs[index], line)));
       const product = (...more: string[]): string =>
         [number, ...factors, ...more].filter((factor) => factor !== "1").join(" * ") || "1";
       if (file < 0) return [{ ...line, text: product() }];
-      if (included) fail("A surface file cannot include another.", line);
+      if (outer) fail("A surface file cannot include another.", line);
       const columns = cells[file].columns.map((column) => labels[column]);
-      return this.#surfaceFile(this.labels.get(cells[file].text) as Label, columns).map((entry) => ({
+      return this.#surfaceFile(this.labels.get(cells[file].text) as Label, columns, only).map((entry) => ({
         ...entry,
         text: product(entry.text),
       }));
@@ -158,7 +176,9 @@ export class Operators {
     const label = this.labels.get(text);
     if (label) this.#used.add(label);
     if (label && isSurface(label)) {
-      const coordinates = dofs.map((dof) => (dof?.basis ? dof : fail(`"${text}" acts on coordinates alone.`, { origin })));
+      const coordinates = dofs.map((dof) =>
+        dof?.basis ? dof : fail(`"${text}" acts on coordinates alone.`, { origin }),
+      );
       return surfaceFactor(draft, label, coordinates);
     }
     const [dof, second, third] = dofs;
@@ -167,13 +187,18 @@ export class Operators {
     return columnFactor(text, this.labels, { draft, dof, origin });
   }
 
-  #surfaceFile(label: Label, columns: Line[]): Line[] {
+  #surfaceFile(label: Label, columns: Line[], only?: ReadonlyMap<Dof, Dof>): Line[] {
     const [name = "", place = "oppath"] = label.options ?? [];
     const path = joinPath(/^(oppath|default)$/.test(place) ? this.folder : place, `${name}.srf`);
     const advice = place === "default" ? " Copy it here from the operators folder of the original package." : "";
     const { files } = this.draft;
     const lines = linesOf(files.text(path, "surface file", label, advice), files.name(path));
     const isMarker = ({ text }: Line): boolean => /^((end-)?hamiltonian-section|end-operator)$/i.test(text);
-    return this.#entries(lines.filter((line) => !isMarker(line)), label, true, columns);
+    return this.#entries(
+      lines.filter((line) => !isMarker(line)),
+      label,
+      only,
+      columns,
+    );
   }
 }

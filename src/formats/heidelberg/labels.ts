@@ -5,7 +5,15 @@ import { readCurve, readMatrix, readValues } from "./data.ts";
 import type { At, Draft } from "./draft.ts";
 import { excerpt, fail, type Line, wholeNumber } from "./lines.ts";
 import { bracketed, isNumber } from "./parameters.ts";
-import { type Column, functionFactor, NAMES_WITH_POWERS, plainSymbol, repeated, suggestSymbol, symbolWithArguments } from "./symbols.ts";
+import {
+  type Column,
+  functionFactor,
+  NAMES_WITH_POWERS,
+  plainSymbol,
+  repeated,
+  suggestSymbol,
+  symbolWithArguments,
+} from "./symbols.ts";
 
 export interface Label extends At {
   name: string;
@@ -30,11 +38,17 @@ export function readLabels(draft: Draft, sources: readonly (readonly Line[])[]):
       const [, name, symbol, values, options, power] =
         DEFINITION.exec(line.text) ?? fail(`Expected "label = symbol[arguments]", not "${excerpt(line.text)}".`, line);
       const bare = line.text.replace(/\s/g, "");
-      if (own.has(name) && own.get(name) !== bare) draft.remark(`"${name}" is defined again. The first definition is used.`, line);
+      if (own.has(name) && own.get(name) !== bare)
+        draft.remark(`"${name}" is defined again. The first definition is used.`, line);
       if (own.has(name)) continue;
       own.set(name, bare);
       const words = (text?: string): string[] | undefined =>
-        text?.split("=").map((part) => part.trim()).join("=").split(/[\s,]+/).filter(Boolean);
+        text
+          ?.split("=")
+          .map((part) => part.trim())
+          .join("=")
+          .split(/[\s,]+/)
+          .filter(Boolean);
       labels.set(name, { name, symbol, values: words(values), options: words(options), power, origin: line.origin });
     }
   }
@@ -50,14 +64,20 @@ function fromFile({ name, symbol }: Label, options: string[], power: string, col
   const { draft, dof } = column;
   if (symbol === "external1d") {
     draft.remark('"external1d" data are interpolated by a cubic spline, not quadratically.', column);
-    const spell = (x: string): string => draft.table(`${name} curve`, x, column, () => readCurve(draft.files, options, column));
+    const spell = (x: string): string =>
+      draft.table(`${name} curve`, x, column, () => readCurve(draft.files, options, column));
     return functionFactor(column, spell, power);
   }
   if (symbol !== "read1d" && symbol !== "read") return undefined;
   if (!dof?.basis) fail(`"${symbol}" needs a coordinate's grid.`, column);
   const factor = draft.table(`${name} ${dof.name}`, quoteName(dof.name), column, () =>
     symbol === "read"
-      ? readMatrix(draft.files, options[0] ?? "", wholeNumber(options[1] ?? "1", "The operator's number", column), column)
+      ? readMatrix(
+          draft.files,
+          options[0] ?? "",
+          wholeNumber(options[1] ?? "1", "The operator's number", column),
+          column,
+        )
       : { values: readValues(draft.files, options, draft.grid(dof).points.length, column) },
   );
   return repeated(factor, name, power, column);
@@ -71,7 +91,9 @@ function unknownSymbol(name: string, labels: Labels, at: At): never {
 /** Errors in a label's definition point at that definition. */
 export function labelFactor(label: Label, power: string, labels: Labels, used: Column): string {
   const column = { ...used, origin: label.origin };
-  const [symbol, inner = label.power ?? "1"] = NAMES_WITH_POWERS.has(label.symbol) ? [label.symbol] : label.symbol.split("^");
+  const [symbol, inner = label.power ?? "1"] = NAMES_WITH_POWERS.has(label.symbol)
+    ? [label.symbol]
+    : label.symbol.split("^");
   const whole = String(Number(exponent(inner, label)) * Number(power));
   const values = label.values?.map((word) => bracketed(used.draft.parameters.arithmetic(word, label)));
   const factor = label.options
@@ -86,7 +108,8 @@ export function labelFactor(label: Label, power: string, labels: Labels, used: C
 
 /** The text of one column as a product, or "1". */
 export function columnFactor(text: string, labels: Labels, place: Omit<Column, "alone">): string {
-  if (/\s/.test(text)) fail(`An operator has no blanks: "${excerpt(text)}". A column's number follows its bar at once.`, place);
+  if (/\s/.test(text))
+    fail(`An operator has no blanks: "${excerpt(text)}". A column's number follows its bar at once.`, place);
   if (/[[\]{}]/.test(text)) fail(`"${excerpt(text)}" has arguments, so it needs a label in the LABELS-SECTION.`, place);
   const parts = text.split(/([*/])/);
   const column = { ...place, alone: parts.length === 1 };

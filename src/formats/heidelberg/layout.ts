@@ -36,7 +36,12 @@ function enlist(draft: Draft, label: string, at: At): Dof {
 }
 
 function readParticles(draft: Draft, line: Line, particles: Particle[]): void {
-  const entries = line.text.split(/([,=<])/).map((part) => part.trim()).join("").split(/[\s;]+/).filter(Boolean);
+  const entries = line.text
+    .split(/([,=<])/)
+    .map((part) => part.trim())
+    .join("")
+    .split(/[\s;]+/)
+    .filter(Boolean);
   for (const entry of entries) {
     const [labels, values, extra] = entry.split("=");
     if (values === undefined || extra !== undefined)
@@ -50,7 +55,8 @@ function readParticles(draft: Draft, line: Line, particles: Particle[]): void {
       particles.push({ dofs, counts: twin.counts, origin: line.origin, twin });
       continue;
     }
-    if (values.includes("<")) draft.remark("No functions are spawned: a mode has its upper limit from the start.", line);
+    if (values.includes("<"))
+      draft.remark("No functions are spawned: a mode has its upper limit from the start.", line);
     const counts = words.map((word) => wholeNumber(word.split("<").at(-1), "A count", line));
     particles.push({ dofs, counts, origin: line.origin });
   }
@@ -77,7 +83,8 @@ function fitCounts(draft: Draft, layout: Layout): void {
     if (dofs.some((dof) => !dof.basis) && (dofs.length > 1 || layout.multiSet))
       fail("The electronic states cannot be combined with a coordinate, or be a mode of a multi-set run.", particle);
     if (counts.length < wanted) fail(`A multi-set run needs a count for each of the ${states} states.`, particle);
-    if (counts.length > 1 && !layout.multiSet && states > 1) fail('A count for each state needs "multi-set".', particle);
+    if (counts.length > 1 && !layout.multiSet && states > 1)
+      fail('A count for each state needs "multi-set".', particle);
     if (counts.length > wanted) draft.remark("Counts beyond the number of states are ignored.", particle);
     particle.counts = counts.slice(0, wanted);
   }
@@ -93,11 +100,17 @@ function readTree(draft: Draft, section: Section, particles: Particle[]): TreeSh
       /^(\d+)\s*>\s*(\S.*)$/.exec(line.text) ??
       fail(`Expected a node, as "1> 4 4", or a leaf, as "2> [x y]", not "${excerpt(line.text)}".`, line);
     if (Number(level) !== depth)
-      fail(`Expected depth ${depth} here${depth ? `, for a child of line ${parent.origin.line}` : ""}, not ${level}.`, line);
+      fail(
+        `Expected depth ${depth} here${depth ? `, for a child of line ${parent.origin.line}` : ""}, not ${level}.`,
+        line,
+      );
     if (depth > MOST_DEPTH) fail(`A tree may be ${MOST_DEPTH} deep, and no more.`, line);
     const leaf = /^\[([^[\]]*)\]$/.exec(body);
     if (leaf) {
-      const dofs = leaf[1].trim().split(/[\s,]+/).map((label) => enlist(draft, label, line));
+      const dofs = leaf[1]
+        .trim()
+        .split(/[\s,]+/)
+        .map((label) => enlist(draft, label, line));
       particles.push({ dofs, counts: [count], origin: line.origin });
       const of = dofs.filter((dof) => dof.basis || dof.size > 1).map(({ name }) => name);
       return { of, size: dofs.reduce((size, dof) => size * dof.size, 1) };

@@ -76,7 +76,8 @@ export function sectionsOf(lines: readonly Line[], kinds: readonly string[]): Se
       const found = MARKER.exec(rest);
       const marker = found && !TITLE.test(rest.slice(0, found.index)) ? found : undefined;
       const text = rest.slice(0, marker?.index).trim();
-      if (text !== "") (open ?? fail(`"${excerpt(text)}" stands outside any section.`, line)).lines.push({ text, origin });
+      if (text !== "")
+        (open ?? fail(`"${excerpt(text)}" stands outside any section.`, line)).lines.push({ text, origin });
       if (!marker) break;
       rest = rest.slice(marker.index + marker[0].length);
       if (marker[2] === undefined) return open ? unclosed(open) : sections;
@@ -89,7 +90,8 @@ export function sectionsOf(lines: readonly Line[], kinds: readonly string[]): Se
       if (open) unclosed(open);
       if (!kinds.includes(kind)) fail(`Unknown or unsupported section "${marker[0]}".${suggestion(kind, kinds)}`, line);
       const name = marker[3] ?? "";
-      if (name !== "" && kind !== "hamiltonian") fail(`Only a HAMILTONIAN-SECTION takes a name, not "${marker[0]}".`, line);
+      if (name !== "" && kind !== "hamiltonian")
+        fail(`Only a HAMILTONIAN-SECTION takes a name, not "${marker[0]}".`, line);
       const adds = kind === "parameter" || kind === "labels";
       if (!adds && sections.some((other) => other.kind === kind && other.name === name))
         fail(`There is a second ${marker[0]}.`, line);
@@ -148,7 +150,8 @@ export function unknownKeyword(keyword: Keyword, section: string, known: Iterabl
 export function valuesOf(keyword: Keyword, least: number, most = least): string[] {
   const { length } = keyword.values;
   if (length >= least && length <= most) return keyword.values;
-  const wanted = most === 0 ? "no" : least === most ? least : most === Infinity ? `${least} or more` : `${least} to ${most}`;
+  const wanted =
+    most === 0 ? "no" : least === most ? least : most === Infinity ? `${least} or more` : `${least} to ${most}`;
   return fail(`"${keyword.written}" takes ${wanted} value${most === 1 ? "" : "s"}, not ${length}.`, keyword);
 }
 

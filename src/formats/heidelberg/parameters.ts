@@ -11,7 +11,22 @@ type At = { origin: Origin };
 
 const NUMBER = /^(\d+\.?\d*|\.\d+)([de][-+]?\d+)?$/i;
 const TOKEN = /(?:\d+\.?\d*|\.\d+)[deDE][-+]\d+|[-+*/^]|[^-+*/^\s]+/g;
-const OF_ONE = ["EXP", "LOG", "LOG10", "SIN", "COS", "TAN", "ASIN", "ACOS", "ATAN", "SINH", "COSH", "TANH", "ABS", "INT"];
+const OF_ONE = [
+  "EXP",
+  "LOG",
+  "LOG10",
+  "SIN",
+  "COS",
+  "TAN",
+  "ASIN",
+  "ACOS",
+  "ATAN",
+  "SINH",
+  "COSH",
+  "TANH",
+  "ABS",
+  "INT",
+];
 const OF_TWO = ["ATAN2", "MIN", "MAX"];
 
 export const isNumber = (word: string): boolean => NUMBER.test(word);
@@ -110,7 +125,10 @@ export class Parameters {
     if (found) return found;
     if (/[()[\],]/.test(word)) fail(`Arithmetic allows no brackets or commas, as in "${excerpt(word)}".`, at);
     const hint = suggestion(word, this.#written.keys());
-    return fail(`Unknown parameter "${excerpt(word)}".${hint} Define it, or give it with -p ${excerpt(word)} VALUE.`, at);
+    return fail(
+      `Unknown parameter "${excerpt(word)}".${hint} Define it, or give it with -p ${excerpt(word)} VALUE.`,
+      at,
+    );
   }
 
   /** Numbers and parameters joined by + - * / ^. `special` may know further operands. */
@@ -137,7 +155,8 @@ export class Parameters {
     const count = OF_ONE.includes(upper) ? 1 : OF_TWO.includes(upper) ? 2 : 0;
     if (count === 0) fail(`Unknown function "${name}".${suggestion(name, [...OF_ONE, ...OF_TWO])}`, at);
     const parts = inner.split(count === 1 || inner.includes(",") ? "," : /\s+/);
-    if (parts.length !== count) fail(`${name} takes ${count} argument${count > 1 ? "s" : ""}, not ${parts.length}.`, at);
+    if (parts.length !== count)
+      fail(`${name} takes ${count} argument${count > 1 ? "s" : ""}, not ${parts.length}.`, at);
     const operands = parts.map((part) => this.arithmetic(part, at)).join(", ");
     if (upper === "LOG10") return `log(${operands})/log(10)`;
     return `${upper === "INT" ? "trunc" : upper.toLowerCase()}(${operands})`;

@@ -47,7 +47,13 @@ function oscillator(basis: "oscillator" | "radial", points: number, given: Argum
     return { basis, points, from, to };
   }
   const [centre, frequency, mass = 1] = given.values("HO N centre frequency [mass]", 2, 3);
-  return { basis, points, ...(centre !== 0 && { centre }), ...(frequency !== 1 && { frequency }), ...(mass !== 1 && { mass }) };
+  return {
+    basis,
+    points,
+    ...(centre !== 0 && { centre }),
+    ...(frequency !== 1 && { frequency }),
+    ...(mass !== 1 && { mass }),
+  };
 }
 
 function box(basis: "sine" | "cosine", points: number, given: Arguments): Parts {
@@ -77,18 +83,29 @@ function planeWaves(points: number, given: Arguments): BasisSpec {
 
 function legendre(restricted: boolean, points: number, given: Arguments): BasisSpec {
   const parity = given.option("all", "even", "odd") ?? "all";
-  const [own, from, to] = given.values(`Leg${restricted ? "/R" : ""} N m all|even|odd${restricted ? " first last" : ""}`, restricted ? 3 : 1);
+  const [own, from, to] = given.values(
+    `Leg${restricted ? "/R" : ""} N m all|even|odd${restricted ? " first last" : ""}`,
+    restricted ? 3 : 1,
+  );
   const jbf = given.draft.parameters.find("jbf");
   const m = jbf ? `abs(${jbf})` : own;
-  return { basis: "legendre", points, ...(m !== 0 && { m }), ...(parity !== "all" && { parity }), ...(restricted && { from, to }) };
+  return {
+    basis: "legendre",
+    points,
+    ...(m !== 0 && { m }),
+    ...(parity !== "all" && { parity }),
+    ...(restricted && { from, to }),
+  };
 }
 
 function readLine(draft: Draft, line: Line): Omit<Dof, "name"> {
   const [label, written, ...words] = wordsOf(line);
-  if (written === undefined || /[`=,]/.test(label)) fail(`Expected "label type N ...", not "${excerpt(line.text)}".`, line);
+  if (written === undefined || /[`=,]/.test(label))
+    fail(`Expected "label type N ...", not "${excerpt(line.text)}".`, line);
   const type = written.toLowerCase();
   const common = { label, type, origin: line.origin };
-  if (UNSUPPORTED.test(type)) fail(`The primitive basis "${written}" is not supported. These are: ${TYPES.join(", ")}.`, line);
+  if (UNSUPPORTED.test(type))
+    fail(`The primitive basis "${written}" is not supported. These are: ${TYPES.join(", ")}.`, line);
   if (!TYPES.some((known) => known.toLowerCase() === type))
     fail(`Unknown primitive basis "${excerpt(written)}".${suggestion(written, TYPES)}`, line);
   if (type === "k") {
@@ -100,7 +117,8 @@ function readLine(draft: Draft, line: Line): Omit<Dof, "name"> {
   const size = wholeNumber(words.shift(), type === "el" ? "The number of states" : "The number of points", line);
   const given = new Arguments(draft, line, words);
   const dof = { ...common, size };
-  if (type === "ho" || type === "rho") return { ...dof, basis: oscillator(type === "ho" ? "oscillator" : "radial", size, given) };
+  if (type === "ho" || type === "rho")
+    return { ...dof, basis: oscillator(type === "ho" ? "oscillator" : "radial", size, given) };
   if (type === "sin" || type === "cos") return { ...dof, ...box(type === "sin" ? "sine" : "cosine", size, given) };
   if (type === "fft" || type === "exp") return { ...dof, basis: planeWaves(size, given) };
   if (type === "leg" || type === "leg/r") return { ...dof, basis: legendre(type === "leg/r", size, given) };
@@ -126,7 +144,8 @@ export function readPrimitives(draft: Draft, section: Section, reserved: Readonl
   });
   dofs.forEach((dof, index) => {
     if (draft.dofs.has(dof.label)) fail(`"${dof.label}" has a second primitive basis.`, dof);
-    if (!dof.basis && dofs.findIndex((other) => !other.basis) < index) fail("Only one electronic basis is supported.", dof);
+    if (!dof.basis && dofs.findIndex((other) => !other.basis) < index)
+      fail("Only one electronic basis is supported.", dof);
     draft.dofs.set(dof.label, dof);
     if (dof.type === "k" && !dof.sphere) fail('A "K" line must follow a "KLeg" line.', dof);
     if (dof.type !== "kleg" && dof.type !== "pleg") return;

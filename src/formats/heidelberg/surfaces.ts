@@ -7,7 +7,8 @@ import { fail } from "./lines.ts";
 import { bracketed } from "./parameters.ts";
 
 const ONE_DIMENSIONAL = ["read", "read1d", "external1d"];
-const PACKAGED = /^(bkmp2|c2ha1|c2hasec|h4srf|h4bmkp(rr)?|h4dj|hoosrf|hcn|licnsrf|nocl1sch|lsth|tully|wslfh|yzcl[12]|wdse|pjt2|hfco|zundel(_dip)?)$/;
+const PACKAGED =
+  /^(bkmp2|c2ha1|c2hasec|h4srf|h4bmkp(rr)?|h4dj|hoosrf|hcn|licnsrf|nocl1sch|lsth|tully|wslfh|yzcl[12]|wdse|pjt2|hfco|zundel(_dip)?)$/;
 
 export const isSurface = ({ symbol, options }: Label): boolean =>
   options ? !ONE_DIMENSIONAL.includes(symbol) : PACKAGED.test(symbol) || symbol === "coulomb1d";
@@ -30,7 +31,8 @@ export function surfaceFactor(draft: Draft, label: Label, dofs: Dof[]): string {
   const { symbol, options = [] } = label;
   const x = dofs.map(({ name }) => quoteName(name));
   const needs = (count: number): void => {
-    if (x.length !== count) fail(`"${label.name}" is a function of ${count} coordinates, but acts on ${x.length}.`, label);
+    if (x.length !== count)
+      fail(`"${label.name}" is a function of ${count} coordinates, but acts on ${x.length}.`, label);
   };
   if (symbol === "coulomb1d") {
     needs(2);

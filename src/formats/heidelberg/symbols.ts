@@ -41,7 +41,15 @@ const LADDERS = new Map([
 /** Their exponent is a part of their name. */
 export const NAMES_WITH_POWERS = new Set(["dq^2", "p^2", "j^2", "jz^2", "jp^2", "jm^2"]);
 const DERIVATIVES = ["dq", "dq^2", "p", "p^2", "KE", ...SYMMETRISED.keys()];
-const PLAIN_SYMBOLS = [...PLAIN_FUNCTIONS.keys(), ...DERIVATIVES, ...LADDERS.keys(), ...ANGULAR_SYMBOLS, "NN", "dth1", "dth2"];
+const PLAIN_SYMBOLS = [
+  ...PLAIN_FUNCTIONS.keys(),
+  ...DERIVATIVES,
+  ...LADDERS.keys(),
+  ...ANGULAR_SYMBOLS,
+  "NN",
+  "dth1",
+  "dth2",
+];
 const OPERATORS_WITH_ARGUMENTS = new Map([
   ["CAP", 4],
   ["low", 3],
@@ -52,7 +60,12 @@ const OPERATORS_WITH_ARGUMENTS = new Map([
 ]);
 
 export const suggestSymbol = (name: string, labels: Iterable<string>): string =>
-  suggestion(name, [...labels, ...PLAIN_SYMBOLS, ...FUNCTIONS_WITH_ARGUMENTS.keys(), ...OPERATORS_WITH_ARGUMENTS.keys()]);
+  suggestion(name, [
+    ...labels,
+    ...PLAIN_SYMBOLS,
+    ...FUNCTIONS_WITH_ARGUMENTS.keys(),
+    ...OPERATORS_WITH_ARGUMENTS.keys(),
+  ]);
 
 function coordinate(name: string, column: Column): Dof {
   if (column.dof?.basis) return column.dof;
@@ -136,7 +149,9 @@ function operator(name: string, column: Column): string | undefined {
   const [down, up] = LADDERS.get(name) ?? [];
   if (name === "NN")
     return draft.table(`NN ${dof.name}`, x, column, () => ({ values: draft.grid(dof).points.map((_, n) => n) }));
-  return draft.matrix(name, dof, column, (a, b) => (b === a + 1 ? down * Math.sqrt(b) : a === b + 1 ? up * Math.sqrt(a) : 0));
+  return draft.matrix(name, dof, column, (a, b) =>
+    b === a + 1 ? down * Math.sqrt(b) : a === b + 1 ? up * Math.sqrt(a) : 0,
+  );
 }
 
 /** An operator's power is its repeated product. */
@@ -183,7 +198,8 @@ export function symbolWithArguments(name: string, given: string[], power: string
   const spell = FUNCTIONS_WITH_ARGUMENTS.get(name);
   const count = spell ? spell.length - 1 : OPERATORS_WITH_ARGUMENTS.get(name === "ACAP" ? "CAP" : name);
   if (count === undefined) return undefined;
-  if (given.length > count) fail(`"${name}" takes ${count} argument${count > 1 ? "s" : ""}, not ${given.length}.`, column);
+  if (given.length > count)
+    fail(`"${name}" takes ${count} argument${count > 1 ? "s" : ""}, not ${given.length}.`, column);
   const values = Array.from({ length: count }, (_, index) => given[index] ?? "0");
   if ((name === "step" || name === "rstep") && column.dof?.basis) {
     const edge = column.draft.parameters.number(values[0], column);

@@ -38,7 +38,9 @@ export const isUnit = (word: string): boolean => SUFFIXES.has(word.toLowerCase()
 export function withUnit(formula: string, unit: string, at: { origin: Origin }): string {
   const operand = /^-?[\d.]+(e[-+]?\d+)?$/.test(formula) ? formula : `(${formula})`;
   if (unit.toLowerCase() === "nmwl") return `(1e7 / ${operand}) cm-1`;
-  if (unit.toLowerCase() === "ev*amu") fail(`The unit "${unit}" is not supported. Give the momentum in atomic units.`, at);
-  const suffix = SUFFIXES.get(unit.toLowerCase()) ?? fail(`Unknown unit "${unit}".${suggestion(unit, SUFFIXES.keys())}`, at);
+  if (unit.toLowerCase() === "ev*amu")
+    fail(`The unit "${unit}" is not supported. Give the momentum in atomic units.`, at);
+  const suffix =
+    SUFFIXES.get(unit.toLowerCase()) ?? fail(`Unknown unit "${unit}".${suggestion(unit, SUFFIXES.keys())}`, at);
   return suffix === "" ? formula : `${operand} ${suffix}`;
 }

@@ -91,7 +91,6 @@ export function rangeOf(
   return [from, to];
 }
 
-
 export const lower: Elements = (j, k) => (k === j + 1 ? Math.sqrt(k) : 0);
 
 export const LADDER: Record<string, Elements> = {

@@ -65,4 +65,3 @@ export function planeWaves(spec: FourierBasis, names: Names, path: string): Basi
     edges: { points: spec.periodic ? [] : [0, size - 1], functions: [middle, (middle + 1) % size] },
   };
 }
-

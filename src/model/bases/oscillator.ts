@@ -4,7 +4,17 @@ import { oscillatorDvr } from "../../../bindings/dvr.ts";
 import { InputError } from "../errors.ts";
 import type { OscillatorBasis } from "../job.ts";
 import type { Names } from "../names.ts";
-import { type Basis, COORDINATE, type Elements, folded, LADDER, lower, pointsOf, rangeOf, transformedBasis } from "./common.ts";
+import {
+  type Basis,
+  COORDINATE,
+  type Elements,
+  folded,
+  LADDER,
+  lower,
+  pointsOf,
+  rangeOf,
+  transformedBasis,
+} from "./common.ts";
 
 export function oscillator(spec: OscillatorBasis, names: Names, path: string): Basis {
   const size = pointsOf(spec, names, path);

@@ -1,0 +1,48 @@
+// The method that an input asks for, with its counts.
+
+import { METHODS } from "../../methods/registry.ts";
+import type { Job } from "../../model/job.ts";
+import type { MctdhSpec } from "../../model/keys/mctdh.ts";
+import type { At, Draft } from "./draft.ts";
+import type { Layout } from "./layout.ts";
+import { fail } from "./lines.ts";
+import type { Run } from "./run.ts";
+
+type Task = Pick<Job, "levels" | "eigen">;
+
+/** A method without improved relaxation reaches state n as the last of n + 1 levels. */
+function asLevels({ eigen }: Task, at: At): Task {
+  if (eigen?.state === undefined) return {};
+  if (typeof eigen.state !== "number")
+    fail(`"relaxation = ${eigen.state}" needs an SPF-BASIS-SECTION, and no "exact".`, at);
+  return { levels: eigen.state + 1, eigen: undefined };
+}
+
+export function methodKeys(draft: Draft, run: Run, task: Task, layout: Layout, integrator: MctdhSpec): Partial<Job> {
+  const at = run.get("relaxation") ?? run;
+  if (task.eigen?.steps) return { method: "lanczos" };
+  if (run.get("exact")) return { method: task.levels ? "lanczos" : "grid", ...asLevels(task, at) };
+  if (layout.tree) return { method: "tree", tree: { shape: layout.tree }, ...asLevels(task, at) };
+  if (layout.particles.length === 0)
+    fail('A run needs an SPF-BASIS-SECTION, an ML-BASIS-SECTION or the keyword "exact".', run);
+  const particles = layout.particles.filter(({ dofs }) => dofs[0].basis);
+  if (!task.levels && !METHODS.has("mctdh")) {
+    if (layout.multiSet) draft.remark("This multi-set input runs single-set, with its counts summed.", particles[0]);
+    const shape = particles.map(({ dofs, counts }) => ({
+      rank: counts.reduce((a, b) => a + b),
+      of: dofs.map(({ name }) => name),
+    }));
+    return { method: "tree", tree: { shape } };
+  }
+  const groups = particles.map(({ dofs, counts, origin }, index) => {
+    draft.origins.set(`mctdh.groups.${index}`, origin);
+    return {
+      modes: dofs.length > 1 ? dofs.map(({ name }) => name) : dofs[0].name,
+      functions: layout.multiSet ? counts : counts[0],
+    };
+  });
+  return {
+    method: task.levels ? "relaxation" : "mctdh",
+    mctdh: { groups, sets: layout.multiSet ? "multi" : undefined, ...integrator },
+  };
+}
