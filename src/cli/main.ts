@@ -7,6 +7,7 @@ import pkg from "../../package.json" with { type: "json" };
 import { InputError } from "../model/errors.ts";
 import { addJobFlags, addRangeFlags, bytes, positive, whole, withoutHeidelbergFlags } from "./flags.ts";
 import { tell } from "./terminal.ts";
+import { addVerify } from "./verify.ts";
 
 const program = new Command("psitree")
   .description("Molecular quantum dynamics: wave packets, spectra and levels.")
@@ -49,6 +50,8 @@ program
   .command("schema")
   .description("print the JSON Schema of jobs, for editors")
   .action(async () => void process.stdout.write((await import("../formats/json-schema.ts")).printJobSchema()));
+
+addVerify(program);
 
 /** 2 for bad input, 1 for anything else. */
 function report(error: unknown): number {
