@@ -6,3 +6,4 @@ export type { Job } from "./model/job.ts";
 export type { Frame, Progress, Result } from "./model/result.ts";
 export type { RunOptions } from "./run/options.ts";
 export { frames, run } from "./run/run.ts";
+export { framesInWorker, runInWorker } from "./web/client.ts";

@@ -27,6 +27,8 @@ export interface Propagator {
 /** Any other calculation, in pieces short enough to show progress and to cancel between. */
 export interface Solver {
   readonly kind: "solver";
+  /** Once it has finished: all its states together, if the edges of the grids are to be checked. */
+  readonly state?: Wavefunction;
   /** Does one piece, and returns the fraction that is done: 1 when, and only when, it has finished. */
   advance(): number;
   findings(): Findings;
@@ -45,8 +47,8 @@ export interface Request {
 export interface Ladder {
   /** Undefined if no finer run fits in memory. Each lives in memory of its own, so the ladder may hold only plain data. */
   next(): Propagator | undefined;
-  /** Called when that run has finished, while its state still exists. */
-  learn(interpolationError: number): void;
+  /** Called when that run has finished, while its state still exists. `shorterSteps` if interpolation spoilt it. */
+  learn(shorterSteps: boolean): void;
 }
 
 export interface Method {

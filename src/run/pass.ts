@@ -4,7 +4,7 @@ import { Owner } from "../../bindings/memory.ts";
 import type { Propagator, Solver } from "../methods/method.ts";
 import type { Model } from "../model/model.ts";
 import type { Findings, Frame, Progress } from "../model/result.ts";
-import type { EdgeWatch } from "./edges.ts";
+import { EdgeWatch } from "./edges.ts";
 import { propagate } from "./propagate.ts";
 import { relax } from "./relax.ts";
 
@@ -59,5 +59,7 @@ export function* drive(model: Model, stepper: Propagator | Solver, pass: number,
     fraction = stepper.advance();
     yield { progress: { pass, fraction }, frames: [] };
   }
-  return { findings: stepper.findings(), interpolationError: 0 };
+  const edges = stepper.state && new EdgeWatch(model.space);
+  if (stepper.state) edges?.look(stepper.state);
+  return { findings: stepper.findings(), edges, interpolationError: 0 };
 }

@@ -56,7 +56,7 @@ function* once(model: Model, { method, request }: Choice, control: Control): Ste
   const { coarser } = method;
   if (error && error.kind !== "convergence")
     return withError(run, { ...error, estimate: error.estimate + run.interpolationError });
-  if (!coarser || run.edges === undefined) return run;
+  if (!coarser || model.task.kind === "levels") return run;
   const { task } = model;
   const sparse =
     task.kind === "propagate" ? { ...task, every: 2 * task.every, correlationEvery: 2 * task.correlationEvery } : task;
@@ -66,13 +66,14 @@ function* once(model: Model, { method, request }: Choice, control: Control): Ste
   return withError(run, { estimate, kind: "comparison" });
 }
 
-/** Gives up, and says which budget ended, unless the run is `needed` for any estimate at all. */
+/** Gives up, and says which budget ended, unless the run is `needed` for any estimate at all. It is `expected` to have about that error. */
 function* rung(
   model: Model,
   ladder: Ladder,
   choice: Choice,
   control: Control,
   needed: boolean,
+  expected: number,
 ): Steps<(Outcome & { work: number }) | string> {
   const { tolerance, memory } = choice.request;
   const others = memoryUse().used;
@@ -81,7 +82,7 @@ function* rung(
   const steps = drive(model, propagator, control.pass++, tolerance);
   for (let step = steps.next(); ; step = steps.next()) {
     if (step.done) {
-      ladder.learn(step.value.interpolationError);
+      ladder.learn(step.value.interpolationError > expected / 4);
       return { ...step.value, work: propagator.work ?? 0 };
     }
     if (!needed && Date.now() > control.deadline) return "the time limit was reached";
@@ -98,7 +99,9 @@ function* refine(model: Model, ladder: Ladder, choice: Choice, control: Control,
   for (let count = 0; count < MOST_PASSES; count++) {
     let run: (Outcome & { work: number }) | string;
     try {
-      run = yield* owned(() => rung(model, ladder, choice, control, count < 2));
+      run = yield* owned(() =>
+        rung(model, ladder, choice, control, count < 2, Math.max(tolerance, estimate.estimate / 4)),
+      );
     } catch (error) {
       if (!best || !(error instanceof KernelError) || error.fault !== "memory") throw error;
       run = "the memory was exhausted";

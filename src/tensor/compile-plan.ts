@@ -2,7 +2,7 @@
 // begin alike share their beginning, and those that end alike are summed before they go on.
 
 import { type Complex, ONE } from "../../bindings/complex.ts";
-import { IDENTITY, NO_CLOCK, type Part, Plan, type Step } from "../../bindings/plan.ts";
+import { IDENTITY, NO_CLOCK, type Part, Plan, type PlanLayout, type Step } from "../../bindings/plan.ts";
 import { cover, Numbering } from "./cover.ts";
 
 export interface Entry {
@@ -18,6 +18,8 @@ export interface PlanShape {
   /** Two or more. */
   legs: number;
   outputs?: number;
+  /** The likely size of each leg. With it, the cheaper of two orders of the legs is taken. */
+  sizes?: readonly number[];
   /** How many fields add to the first output. */
   fields?: number;
   /** Fourier factors can be summed only with each other. */
@@ -55,7 +57,7 @@ interface Pending {
   clock: number;
 }
 
-function tailsOf(entries: readonly Entry[]): Tail[] {
+function tailsOf(entries: readonly Entry[], order: readonly number[]): Tail[] {
   const numbers = new Numbering<string>();
   const known: Tail[] = [];
   const shared = (key: string, tail: Omit<Tail, "id">): Tail => {
@@ -64,15 +66,38 @@ function tailsOf(entries: readonly Entry[]): Tail[] {
     return known[id];
   };
   return entries.map(({ factors, output = 0 }) =>
-    factors.reduceRight(
-      (rest, factor) =>
-        shared(`${factor} ${rest.id}`, { factor, rest, output, trivial: rest.trivial && factor === IDENTITY }),
-      shared(String(output), { factor: IDENTITY, output, trivial: true }),
-    ),
+    order
+      .map((leg) => factors[leg])
+      .reduceRight(
+        (rest, factor) =>
+          shared(`${factor} ${rest.id}`, { factor, rest, output, trivial: rest.trivial && factor === IDENTITY }),
+        shared(String(output), { factor: IDENTITY, output, trivial: true }),
+      ),
   );
 }
 
-export function compilePlan(entries: readonly Entry[], { legs, outputs = 1, fields = 0, isFourier }: PlanShape): Plan {
+export function compilePlan(entries: readonly Entry[], shape: PlanShape): Plan {
+  const { legs, sizes } = shape;
+  const order = Array.from({ length: legs }, (_, leg) => leg);
+  // Leg 0 must come first, but the others may go in either direction.
+  const orders = sizes && legs > 2 ? [order, [0, ...order.slice(1).reverse()]] : [order];
+  const cost = ({ steps }: PlanLayout): number =>
+    steps.reduce(
+      (sum, step) => sum + (step.parts.some((part) => part.factor !== IDENTITY) ? (sizes?.[step.leg] ?? 1) : 1),
+      0,
+    );
+  return new Plan(
+    orders
+      .map((each) => layOut(entries, shape, each))
+      .reduce((best, layout) => (cost(layout) < cost(best) ? layout : best)),
+  );
+}
+
+function layOut(
+  entries: readonly Entry[],
+  { legs, outputs = 1, fields = 0, isFourier }: PlanShape,
+  order: readonly number[],
+): PlanLayout {
   let count = 0;
   const register = (whole: boolean): Register => ({ whole, feeds: new Map(), readers: 0, id: count++ });
   const feed = (target: Register, source: Register, leg: number, part: Part): void => {
@@ -84,7 +109,7 @@ export function compilePlan(entries: readonly Entry[], { legs, outputs = 1, fiel
   };
   const input = register(true);
   const results = Array.from({ length: outputs }, () => register(false));
-  let pending = tailsOf(entries).map(
+  let pending = tailsOf(entries, order).map(
     (tail, index): Pending => ({
       register: input,
       tail,
@@ -92,7 +117,7 @@ export function compilePlan(entries: readonly Entry[], { legs, outputs = 1, fiel
       clock: entries[index].clock,
     }),
   );
-  for (let leg = 0; leg < legs; leg++) {
+  for (const leg of order) {
     const absorb = (target: Register, { register: source, tail, coefficient, clock }: Pending): void =>
       feed(target, source, leg, { coefficient, clock, factor: tail.factor });
     const restOf = (item: Pending): Tail => item.tail.rest as Tail;
@@ -124,7 +149,7 @@ export function compilePlan(entries: readonly Entry[], { legs, outputs = 1, fiel
 }
 
 /** Orders the steps depth first, and reuses a slab register once it has been read for the last time. */
-function schedule(input: Register, results: readonly Register[], legs: number): Plan {
+function schedule(input: Register, results: readonly Register[], legs: number): PlanLayout {
   const order: { target: Register; feed: Feed; opens: boolean; closes: boolean }[] = [];
   const spare: number[] = [];
   let [wholeRegisters, slabRegisters] = [1, results.length];
@@ -158,5 +183,5 @@ function schedule(input: Register, results: readonly Register[], legs: number): 
         closes,
       }),
     );
-  return new Plan({ legs, wholeRegisters, slabRegisters, outputs: results.length, steps });
+  return { legs, wholeRegisters, slabRegisters, outputs: results.length, steps };
 }

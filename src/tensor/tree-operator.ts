@@ -133,14 +133,16 @@ export class TreeOperator {
 
   #plan(key: string, node: number, entries: () => Entry[], open?: number): Plan {
     return this.#cached(key, () => {
-      const written = this.tree.nodes[node].legs;
-      const legs = open === undefined ? written : [written[open], ...written.toSpliced(open, 1)];
+      const arranged = <Item>(items: Item[]): Item[] =>
+        open === undefined ? items : [items[open], ...items.toSpliced(open, 1)];
+      const legs = arranged(this.tree.nodes[node].legs);
       const isFourier = (index: number, factor: number): boolean => {
         const leg = legs[index];
         return leg.kind === "mode" && this.numbered.factor(leg.mode, factor).kind === "fourier";
       };
       return compilePlan(entries(), {
         legs: legs.length,
+        sizes: arranged(this.tree.shape(node)),
         outputs: open === undefined ? 1 : this.channelsOn(node, open),
         isFourier,
       });

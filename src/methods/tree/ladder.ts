@@ -44,7 +44,7 @@ export class TreeLadder implements Ladder {
     this.#request = request;
     this.#tolerance = tolerance;
     this.#shape = buildTree(model, PILOT_RANK);
-    this.#phase = model.task.kind === "propagate" ? 1.5 * pow(Math.min(1, tolerance / 0.02), 0.125) : 2;
+    this.#phase = model.task.kind === "propagate" ? 1.4 * pow(Math.min(1, tolerance / 0.02), 0.1) : 2;
   }
 
   next(): Propagator | undefined {
@@ -66,7 +66,7 @@ export class TreeLadder implements Ladder {
     return this.#current;
   }
 
-  learn(interpolationError: number): void {
+  learn(shorterSteps: boolean): void {
     const { state, largestRanks } = this.#current as TreePropagator;
     const capped = largestRanks.some((rank) => rank >= this.#cap);
     const pilot = this.#cap === PILOT_RANK && this.#threshold === FIRST_THRESHOLD;
@@ -74,9 +74,9 @@ export class TreeLadder implements Ladder {
     this.#ranks = pilot ? [] : largestRanks;
     // While the cap holds the ranks down it causes most of the error, and the rest need only keep pace.
     if (largestRanks.some((rank) => RANK_GROWTH * rank > this.#cap))
-      this.#cap = 4 * Math.round((RANK_GROWTH * this.#cap) / 4);
+      this.#cap = 4 * Math.round((RANK_GROWTH * this.#cap) / 4 - 0.15);
     this.#threshold /= capped ? 2 : 4;
-    const stepMatters = this.#model.timeDependent || interpolationError > this.#tolerance / 4;
-    this.#phase *= stepMatters ? 0.65 : capped ? 0.92 : 0.8;
+    const stepMatters = this.#model.timeDependent || shorterSteps;
+    this.#phase *= stepMatters ? 0.7 : capped ? 0.96 : 0.8;
   }
 }

@@ -9,8 +9,8 @@ import type { TreeSettings } from "./settings.ts";
 
 /** A field's error does not vanish at full rank, so it gets this fraction of the phase of a step. */
 const FIELD_PHASE = 0.25;
-/** Interpolation has points on one side only at the start, so the first steps are this much shorter. */
-const FIRST_STEP = 0.25;
+/** Interpolation has points on one side only at the start and the end, so the steps there are this much shorter. */
+const END_STEP = 0.35;
 const MOST_GROWTH = 1.5;
 
 type Moments = Pick<EvolutionReport, "secondMoment" | "fourthMoment">;
@@ -76,9 +76,11 @@ export class Pace {
     const { ownSteps, phase } = this.#settings;
     const natural = this.#natural();
     if (this.#step === undefined)
-      this.#step = ownSteps && !this.#relaxing ? FIRST_STEP * Math.min(natural, left / 8) : natural;
+      this.#step = ownSteps && !this.#relaxing ? END_STEP * Math.min(natural, left / 8) : natural;
     else if (newPair) this.#step = Math.min(natural, MOST_GROWTH * this.#step);
-    const even = left < Infinity ? left / Math.max(1, Math.ceil(left / this.#step - 1e-9)) : Math.min(this.#step, 1e12);
+    const tapered = ownSteps && !this.#relaxing ? Math.max(left / 3, END_STEP * this.#step) : Infinity;
+    const longest = Math.min(this.#step, tapered);
+    const even = left < Infinity ? left / Math.max(1, Math.ceil(left / longest - 1e-9)) : Math.min(this.#step, 1e12);
     const step = fieldStep(this.#environments.operator.numbered.clocks, time, even, FIELD_PHASE * phase);
     // Interpolation needs steps that change slowly, also after a field has forced short ones.
     if (ownSteps && step < even) this.#step = Math.max(step, this.#step / 4);
