@@ -5,7 +5,15 @@ import { multiply } from "../../bindings/linalg.ts";
 import { scope } from "../../bindings/memory.ts";
 import { product, Tensor } from "../../bindings/tensor.ts";
 import { InputError, type Place } from "./errors.ts";
-import { describeFormula, evaluate, type Formula, multiplyEntries, printNumber, variablesOf } from "./formula.ts";
+import {
+  describeFormula,
+  evaluate,
+  type Formula,
+  hasRealConstants,
+  multiplyEntries,
+  printNumber,
+  variablesOf,
+} from "./formula.ts";
 import type { Space } from "./space.ts";
 
 export interface DiagonalTerm {
@@ -34,35 +42,59 @@ export function outerProduct(vectors: readonly Tensor[], coefficient: Complex = 
   });
 }
 
-function potentialOnGrid(space: Space, legs: readonly number[], potential: Formula, place: Place): Tensor {
-  const sizes = legs.map((mode) => space.modes[mode].basis.size);
-  const total = product(sizes);
-  const coordinate = (mode: number, first: number, count: number): Float64Array => {
-    const { points } = space.modes[mode].basis;
-    const inner = product(sizes.slice(legs.indexOf(mode) + 1));
-    return new Float64Array(count).map((_, index) => points[Math.floor((first + index) / inner) % points.length]);
-  };
-  const variables = [...variablesOf(potential)];
-  const pieces: Tensor[] = [];
-  for (let first = 0; first < total; first += POINTS_AT_ONCE) {
-    const count = Math.min(POINTS_AT_ONCE, total - first);
-    const values = scope(() => {
-      const coordinates = new Map(
-        variables.map((mode) => [mode, Tensor.from([count], coordinate(mode, first, count))]),
-      );
-      return evaluate(potential, (mode) => coordinates.get(mode) as Tensor);
-    });
-    if (!Number.isFinite(values.largest())) {
-      const at = values.block.doubles.findIndex((value) => !Number.isFinite(value)) % values.size;
-      const point = variables.map((mode) => `${space.modes[mode].name} = ${coordinate(mode, first + at, 1)[0]}`);
-      throw new InputError(
-        `${describeFormula(potential)} is ${printNumber(values.at(at))} at the grid point ${point.join(", ")}.`,
-        place,
-      );
-    }
-    pieces.push(values);
+/** One leg of a product grid: for each of its modes, the coordinate at each of its points. */
+export type Axis = ReadonlyMap<number, readonly number[]>;
+
+export const axisOf = (space: Space, mode: number): Axis => new Map([[mode, space.modes[mode].basis.points]]);
+
+/** A coordinate at `count` grid points from number `first`, if it changes after every `inner` of them. */
+function coordinates(points: readonly number[], inner: number, first: number, count: number): Tensor {
+  const start = Math.floor(first / inner);
+  if (points.length === 1 || start === Math.floor((first + count - 1) / inner))
+    return Tensor.from([], [points[start % points.length]]);
+  const tensor = Tensor.empty([count], 1);
+  const values = tensor.re;
+  for (let at = 0, point = start % points.length, left = inner - (first % inner); at < count; at++) {
+    values[at] = points[point];
+    if (--left > 0) continue;
+    left = inner;
+    point = point + 1 === points.length ? 0 : point + 1;
   }
-  return Tensor.join(0, pieces);
+  return tensor;
+}
+
+/** A formula's values, which must be finite, on a product grid whose axes hold all of its variables. */
+export function sampleOnGrid(space: Space, formula: Formula, axes: readonly Axis[], place: Place): Tensor {
+  const sizes = axes.map((axis) => [...axis.values()][0].length);
+  const variables = variablesOf(formula);
+  const lines = axes.flatMap((axis, leg) =>
+    [...axis]
+      .filter(([mode]) => variables.has(mode))
+      .map(([mode, points]) => ({ mode, points, inner: product(sizes.slice(leg + 1)) })),
+  );
+  return scope(() => {
+    const result = Tensor.empty(sizes, hasRealConstants(formula) ? 1 : 2);
+    for (let first = 0; first < result.size; first += POINTS_AT_ONCE) {
+      const count = Math.min(POINTS_AT_ONCE, result.size - first);
+      scope(() => {
+        const given = new Map(lines.map(({ mode, points, inner }) => [mode, coordinates(points, inner, first, count)]));
+        const values = evaluate(formula, (mode) => given.get(mode) as Tensor).withPlanes(result.planes);
+        if (!Number.isFinite(values.largest())) {
+          const at = values.block.doubles.findIndex((value) => !Number.isFinite(value)) % values.size;
+          const point = [...given].map(([mode, x]) => `${space.modes[mode].name} = ${x.re[at % x.size]}`);
+          throw new InputError(
+            `${describeFormula(formula)} is ${printNumber(values.at(at))} at the grid point ${point.join(", ")}.`,
+            place,
+          );
+        }
+        for (const plane of values.planes === 1 ? (["re"] as const) : (["re", "im"] as const)) {
+          if (values.size === count) result[plane].set(values[plane], first);
+          else result[plane].fill(values[plane][0], first, first + count);
+        }
+      });
+    }
+    return result;
+  });
 }
 
 /** The sum of the terms at every point of the grid of the modes `legs`, which must include all that they act on. */
@@ -104,7 +136,12 @@ export function sumOnGrid(space: Space, legs: readonly number[], terms: readonly
       add(() =>
         multiplyEntries(
           outerProduct(vectors(term, 0), term.coefficient),
-          potentialOnGrid(space, legs, potential, term.place),
+          sampleOnGrid(
+            space,
+            potential,
+            legs.map((mode) => axisOf(space, mode)),
+            term.place,
+          ),
         ),
       );
   }

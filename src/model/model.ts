@@ -1,6 +1,7 @@
 // A job as the methods see it. It lives in one `Owner`'s memory.
 
 import { InputError } from "./errors.ts";
+import type { Functions } from "./externals.ts";
 import type { Job } from "./job.ts";
 import { clocksOf, type Operator } from "./operator.ts";
 import { Space } from "./space.ts";
@@ -27,8 +28,8 @@ export interface Model {
 }
 
 /** The job must have passed `validateJob`. */
-export function buildModel(job: Job): Model {
-  const space = new Space(job);
+export function buildModel(job: Job, functions?: Functions): Model {
+  const space = new Space(job, functions);
   const task = readTask(job, space.names);
   const hamiltonian = space.operator(job.hamiltonian ?? 0, "hamiltonian");
   const expectations = new Map(

@@ -5,6 +5,7 @@ import type { Factor } from "../../bindings/plan.ts";
 import { type Basis, buildBasis, electronicBasis } from "./basis.ts";
 import { InputError, type Place } from "./errors.ts";
 import { Expander } from "./expand.ts";
+import { externalsOf, type Functions } from "./externals.ts";
 import { hasRealConstants } from "./formula.ts";
 import type { Expression, Job } from "./job.ts";
 import { buildFactor, type Mode } from "./matrices.ts";
@@ -21,8 +22,15 @@ export class Space {
   readonly #expander: Expander;
   readonly #matrices = new Map<ModeFactor, Factor>();
 
-  constructor(job: Job) {
-    const names = new Names(job);
+  constructor(job: Job, functions: Functions = {}) {
+    const gridOf = (name: string, path: string): readonly number[] => {
+      if (!this.modes) throw new InputError("A surface on the grids cannot be used before they are built.", path);
+      const { points } = this.modes[this.names.mode(name, path)].basis;
+      if (job.modes?.[name].points === undefined)
+        throw new InputError(`Mode ${name} needs its number of "points", since a surface stands on them.`, path);
+      return points;
+    };
+    const names = new Names(job, externalsOf(job, functions, gridOf));
     const bases = new Map<string, Basis>();
     const modes = Object.entries(job.modes ?? {}).map(([name, spec]): Mode => {
       const key = JSON.stringify(spec);
@@ -51,6 +59,11 @@ export class Space {
 
   factor(mode: number, atoms: readonly Atom[], place: Place): ModeFactor {
     return this.#expander.factor(mode, atoms, place);
+  }
+
+  /** A factor with these values at the grid points. */
+  tabulated(mode: number, values: number[], place: Place): ModeFactor {
+    return this.factor(mode, [{ kind: "table", name: this.names.addTable({ values }) }], place);
   }
 
   /** The factor on its grid. It belongs to the space. */
