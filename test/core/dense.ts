@@ -218,3 +218,12 @@ export function forAll(runs, arbitraries, property) {
   };
   fc.assert(fc.property(fc.record(arbitraries), randomness, check), seeded(runs));
 }
+
+/** The same for a property that awaits. */
+export function forAllAsync(runs, arbitraries, property) {
+  const check = (values, seed) => property(values, new Random(seed));
+  return fc.assert(fc.asyncProperty(fc.record(arbitraries), randomness, check), {
+    ...seeded(runs),
+    endOnFailure: true,
+  });
+}
