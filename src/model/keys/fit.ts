@@ -33,6 +33,19 @@ export interface FitSpec {
   reference?: Record<string, Quantity>;
 }
 
+/** One POTFIT. Its errors are weighted, and count within the relevant region. */
+export interface FitReport {
+  modes: string[];
+  contracted: string;
+  /** How many natural potentials of each other mode are used. */
+  orders: Record<string, number>;
+  terms: number;
+  largest: number;
+  rms: number;
+  /** Of `rms`, from the neglected natural weights. */
+  bound?: number;
+}
+
 export interface FitKeys {
   surfaces?: Record<string, Surface>;
   fit?: FitSpec;

@@ -1,13 +1,14 @@
 // A model of products only, for the methods that need one.
 
+import type { FitReport } from "../../model/keys/fit.ts";
 import type { Model } from "../../model/model.ts";
 import type { Operator } from "../../model/operator.ts";
-import { type FitReport, fitOperator } from "./operator.ts";
+import { fitOperator } from "./operator.ts";
 import { readFitSettings } from "./settings.ts";
 
 export interface FittedModel {
-  /** Its warnings include the fit's. */
   model: Model;
+  warnings: string[];
   /** What the fit adds to the error in populations and autocorrelation, or in energies. */
   error: number;
   /** Whether `error` is a rigorous bound. */
@@ -35,7 +36,7 @@ function sensitivity({ task }: Model): number {
 /** With TD-DVR or CDVR the Hamiltonian stays as it is. The new factors belong to the model's space. */
 export function withProducts(model: Model, { tolerance, memory }: { tolerance?: number; memory: number }): FittedModel {
   const settings = readFitSettings(model);
-  const warnings = [...model.warnings];
+  const warnings: string[] = [];
   const expectations = new Map<string, Operator>();
   for (const [name, operator] of model.expectations) {
     const everywhere = { ...settings, orders: undefined, region: undefined, weights: new Map() };
@@ -50,8 +51,13 @@ export function withProducts(model: Model, { tolerance, memory }: { tolerance?: 
         `The n-mode expansion of "${name}" leaves out ${print(fitted.omitted)} (rms) where the start lies.`,
       );
   }
-  if ((model.job.fit?.method ?? "potfit") !== "potfit")
-    return { model: { ...model, expectations, warnings }, error: 0, rigorous: false, reports: [] };
+  if ((model.job.fit?.method ?? "potfit") !== "potfit") {
+    if (model.hamiltonian.some((term) => term.potential))
+      warnings.push(
+        `The error of the ${model.job.fit?.method} quadrature is not controlled. Repeat the run with more functions to see it.`,
+      );
+    return { model: { ...model, expectations }, warnings, error: 0, rigorous: false, reports: [] };
+  }
 
   const wanted = SHARE * (tolerance ?? DEFAULT_TOLERANCES[model.task.kind === "propagate" ? "propagate" : "energy"]);
   // A run of no length still reports its energy.
@@ -73,7 +79,8 @@ export function withProducts(model: Model, { tolerance, memory }: { tolerance?: 
     );
   }
   return {
-    model: { ...model, hamiltonian: operator, expectations, warnings },
+    model: { ...model, hamiltonian: operator, expectations },
+    warnings,
     error: sensitivity(model) * (largest + (omitted ?? 0)),
     rigorous: !isLocal && omitted === undefined,
     reports,

@@ -7,6 +7,7 @@ import { product, Tensor } from "../../../bindings/tensor.ts";
 import { axisOf, outerProduct, sampleOnGrid } from "../../model/diagonal.ts";
 import { InputError } from "../../model/errors.ts";
 import { describeFormula, evaluate, hasRealConstants, variablesOf } from "../../model/formula.ts";
+import type { FitReport } from "../../model/keys/fit.ts";
 import type { Model } from "../../model/model.ts";
 import type { Operator, Term } from "../../model/operator.ts";
 import type { Space } from "../../model/space.ts";
@@ -16,19 +17,6 @@ import { type Expansion, termWeights } from "./potfit.ts";
 import { type Region, regionBelow } from "./region.ts";
 import { type Fit, potfit } from "./search.ts";
 import type { FitSettings } from "./settings.ts";
-
-/** One POTFIT. Its errors are weighted, and count within the relevant region. */
-export interface FitReport {
-  modes: string[];
-  contracted: string;
-  /** How many natural potentials of each other mode are used. */
-  orders: Record<string, number>;
-  terms: number;
-  largest: number;
-  rms: number;
-  /** Of `rms`, from the neglected natural weights. */
-  bound?: number;
-}
 
 export interface FittedOperator {
   operator: Operator;
