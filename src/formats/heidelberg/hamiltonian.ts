@@ -78,6 +78,8 @@ function cellsOf(texts: string[], count: number, line: Line): Cell[] {
 
 export class Operators {
   readonly #sections: ReadonlyMap<string, Section>;
+  /** Those with a diagonal term. */
+  readonly #describedStates: ReadonlySet<string>;
   readonly #used = new Set<Label>();
 
   /** `folder` holds the operator file. */
@@ -88,6 +90,8 @@ export class Operators {
     readonly folder: string,
   ) {
     this.#sections = new Map(sections.map((section) => [section.name, section]));
+    const lines = this.#sections.get("")?.lines ?? [];
+    this.#describedStates = new Set(lines.flatMap(({ text }) => /\b[SZ](\d+)&\1\b/.exec(text)?.[1] ?? []));
   }
 
   /**
@@ -141,6 +145,8 @@ export class Operators {
           cell.columns = labels.flatMap(({ text }, column) => (this.draft.dofs.get(text)?.basis ? column : []));
       }
       const written = cells.map(({ columns }) => columns.map((column) => this.#dof(labels[column])));
+      if (cells.some(({ text }, index) => written[index][0] === this.draft.electronic && this.#isCutOff(text, line)))
+        return [];
       const foreign = written.flat().filter((dof) => dof?.basis && !(only ?? this.draft.active).has(dof));
       if (only && foreign.length > 0)
         this.draft.remark("An eigenfunction is that of the terms on its mode alone.", line);
@@ -162,6 +168,15 @@ export class Operators {
         text: product(entry.text),
       }));
     });
+  }
+
+  /** Whether an electronic operator touches a state that the Hamiltonian describes and the primitive basis lacks. */
+  #isCutOff(text: string, at: At): boolean {
+    const states = this.draft.electronic?.size ?? Infinity;
+    const beyond = (/^[SZ](\d+)&(\d+)$/.exec(text) ?? []).slice(1).filter((state) => Number(state) > states);
+    if (beyond.length === 0 || !beyond.every((state) => this.#describedStates.has(state))) return false;
+    this.draft.remark(`The primitive basis has ${states} electronic states, so terms on higher ones are left out.`, at);
+    return true;
   }
 
   #dof(label: Line): Dof | undefined {

@@ -5,7 +5,7 @@ import type { Origin, Quantity } from "../../model/job.ts";
 import { Names } from "../../model/names.ts";
 import { quoteName } from "../../model/syntax.ts";
 import { excerpt, fail, type Line } from "./lines.ts";
-import { withUnit } from "./units.ts";
+import { isUnit, withUnit } from "./units.ts";
 
 type At = { origin: Origin };
 
@@ -97,7 +97,10 @@ export class Parameters {
 
   #take(name: string): void {
     const value = this.#set.get(name);
-    if (value !== undefined && !this.values.has(this.#jobName(name))) this.#define(name, value, { file: "--set" });
+    if (value === undefined || this.values.has(this.#jobName(name))) return;
+    const origin = { file: "--set" };
+    const [, number = "", unit = ""] = /^([-+]?[\d.][-+\d.de]*)[\s,]+(\S+)$/i.exec(String(value)) ?? [];
+    this.#define(name, isUnit(unit) ? this.quantity(`${number},${unit}`, { origin }) : value, origin);
   }
 
   /** The parameter as a formula spells it, if there is one. */
