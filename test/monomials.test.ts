@@ -40,6 +40,7 @@ test.each([
   ["-500 1 1", /field.dat:1: Mode 1 of 1 needs a line with a positive/],
   ["# V/aJ = symmetry coordinates\n2.7 1 1", /field.dat:1: This table holds V in aJ/],
   ["# Dz/(e bohr) = dipole\n2.7 1 1", /holds Dz/],
+  ["# V/cm-1 = sum of monomials in S, in angstrom\n2.7 1 1", /speaks of "angstrom"/],
   ["# nothing", /no monomials/],
 ])("%j is refused", (text, reason) => {
   expect(() => read(text)).toThrow(reason);

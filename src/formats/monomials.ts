@@ -3,7 +3,6 @@
 
 import { InputError, suggestion } from "../model/errors.ts";
 import type { Job, Origin, Quantity } from "../model/job.ts";
-import { findUnit } from "../model/units.ts";
 import type { Reader } from "./reader.ts";
 
 interface Monomial {
@@ -17,6 +16,9 @@ const COEFFICIENT = /^[-+]?(\d+\.?\d*|\.\d+)([eEdD][-+]?\d+)?$/;
 const INDEX = /^[1-9]\d{0,5}$/;
 /** A comment such as "# V/cm-1 = ..." says what is tabulated, and in which unit. */
 const HEADING = /^\s*#\s*(\w+)\s*\/\s*([^=]+?)\s*=/;
+/** Not aJ, which is the unit of force fields in internal coordinates. */
+const ENERGY_UNITS = ["cm-1", "eV", "meV", "hartree", "au", "kcal/mol", "kJ/mol"];
+const OTHER_COORDINATES = /angstrom|bohr|radian|mass-weighted/i;
 const SETTINGS = ["order", "points"];
 const DEFAULT_LEVELS = 10;
 
@@ -49,9 +51,10 @@ function readUnit(lines: readonly string[], file: string): string {
     if (wordsOf(line).length > 0) break;
     const [, quantity, unit] = HEADING.exec(line.slice(0, 200)) ?? [];
     if (unit === undefined) continue;
-    if (quantity === "V" && (unit === "au" || findUnit(unit)?.dimension === "energy")) return unit;
+    const coordinates = OTHER_COORDINATES.exec(line)?.[0];
+    if (quantity === "V" && ENERGY_UNITS.includes(unit) && !coordinates) return unit;
     throw new InputError(
-      `This table holds ${quantity} in ${unit}. Only a potential V in dimensionless normal coordinates can be read, in cm-1, eV, meV, hartree, kcal/mol or kJ/mol.`,
+      `This table holds ${quantity} in ${unit}${coordinates ? `, and speaks of "${coordinates}"` : ""}. Only a potential V in dimensionless normal coordinates can be read, in one of ${ENERGY_UNITS.join(", ")}.`,
       { file, line: index + 1 },
     );
   }
