@@ -77,7 +77,9 @@ export class Expander {
     const monomials = Array.isArray(expression)
       ? this.#sum(expression, (entry, index) => this.#expand(parse(entry, `${path}.${index}`)), { path })
       : this.#expand(parse(expression, path));
-    return gather(monomials.flatMap((monomial) => this.#inFinalForm(monomial))).map((sum) => this.#term(sum));
+    const finals: Monomial[] = [];
+    for (const monomial of monomials) finals.push(...this.#inFinalForm(monomial));
+    return gather(finals).map((sum) => this.#term(sum));
   }
 
   /** The one object for these atoms on this mode. */
@@ -89,15 +91,15 @@ export class Expander {
   }
 
   /** With derivatives for momenta, and couplings in symmetric and antisymmetric parts, so that conjugates meet. */
-  #inFinalForm(monomial: Monomial): Monomial | Monomial[] {
+  #inFinalForm(monomial: Monomial): Monomial[] {
     let { chains } = monomial;
     if (chains.some((chain) => chain.atoms.some(isMomentum)))
       chains = chains.map((chain) => this.#chains.of(chain.site, withDerivatives(chain.atoms)));
     const element = chains.at(-1)?.atoms[0];
-    if (element?.kind !== "states") return chains === monomial.chains ? monomial : { ...monomial, chains };
-    if (this.#names.states.length === 1) return { ...monomial, chains: chains.slice(0, -1) };
+    if (element?.kind !== "states") return [chains === monomial.chains ? monomial : { ...monomial, chains }];
+    if (this.#names.states.length === 1) return [{ ...monomial, chains: chains.slice(0, -1) }];
     const [ket, bra] = [Math.min(element.ket, element.bra), Math.max(element.ket, element.bra)];
-    if (ket === bra) return { ...monomial, chains };
+    if (ket === bra) return [{ ...monomial, chains }];
     const part = (sign: -1 | 1, weight: number): Monomial => ({
       coefficient: scaled(monomial.coefficient, weight),
       chains: chains.with(-1, this.#chains.of(this.#modeNames.length, [{ kind: "states", ket, bra, sign }])),
@@ -131,7 +133,9 @@ export class Expander {
 
   /** base^power as one piece. */
   #whole(base: Formula, power: number, place: Place): Monomial {
-    const variables = base.kind === "variable" ? [base.variable] : [...variablesOf(base)];
+    if (base.kind === "variable")
+      return { coefficient: ONE, chains: [this.#chains.ofPower(base.variable, base, power)], place };
+    const variables = [...variablesOf(base)];
     if (variables.length > 1 && variables.includes(TIME)) {
       throw new InputError(
         `${describeFormula(raised(base, power))} mixes time with a coordinate. Write it as a sum of f(t) * g(x).`,

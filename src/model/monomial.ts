@@ -30,23 +30,36 @@ export interface Monomial {
 
 const sizeOf = ({ re, im }: Complex): number => Math.max(Math.abs(re), Math.abs(im));
 
+function hashOf(chains: readonly Chain[]): number {
+  let hash = 0;
+  for (const { id } of chains) hash = Math.imul(hash ^ (hash >>> 15) ^ (id + 1), 0x9e3779b1);
+  return hash ^ (hash >>> 16);
+}
+
+function areEqual(a: readonly Chain[], b: readonly Chain[]): boolean {
+  return a.length === b.length && a.every((chain, index) => chain === b[index]);
+}
+
 /** Adds equal products, and drops those that cancel. */
 export function gather(monomials: readonly Monomial[]): Monomial[] {
-  const indices = new Map<string, number>();
+  // An open hash table of indices into the sums, counted from 1: keys of text would take most of the time.
+  const mask = (1 << (33 - Math.clz32(monomials.length))) - 1;
+  const slots = new Array<number>(mask + 1).fill(0);
   const sums: Monomial[] = [];
   const scales: number[] = [];
   for (const monomial of monomials) {
-    const key = monomial.chains.map((chain) => chain.id).join();
+    let slot = hashOf(monomial.chains) & mask;
+    while (slots[slot] > 0 && !areEqual(sums[slots[slot] - 1].chains, monomial.chains)) slot = (slot + 1) & mask;
     const size = sizeOf(monomial.coefficient);
-    const index = indices.get(key);
-    if (index === undefined) {
-      indices.set(key, sums.push(monomial) - 1);
+    const index = slots[slot] - 1;
+    if (index < 0) {
+      slots[slot] = sums.push(monomial);
       scales.push(size);
     } else {
       sums[index] = { ...sums[index], coefficient: plus(sums[index].coefficient, monomial.coefficient) };
       scales[index] = Math.max(scales[index], size);
     }
-    const { coefficient } = sums[index ?? sums.length - 1];
+    const { coefficient } = sums[slots[slot] - 1];
     if (!Number.isFinite(sizeOf(coefficient))) {
       const shown = Number.isNaN(coefficient.im) ? String(coefficient.re) : printNumber(coefficient);
       throw new InputError(`A coefficient comes out as ${shown}.`, monomial.place);
@@ -58,6 +71,18 @@ export function gather(monomials: readonly Monomial[]): Monomial[] {
 export class Chains {
   readonly #chains = new Map<string, Chain>();
   readonly #texts = new WeakMap<Formula, string>();
+  readonly #powers = new Map<Formula, Map<number, Chain>>();
+
+  /** Like `of`, and faster for a base that comes again and again. */
+  ofPower(site: number, base: Formula, power: number): Chain {
+    const powers = this.#powers.get(base) ?? new Map<number, Chain>();
+    let chain = powers.get(power);
+    if (!chain) {
+      chain = this.of(site, [{ kind: "function", base, power }]);
+      this.#powers.set(base, powers.set(power, chain));
+    }
+    return chain;
+  }
 
   of(site: number, atoms: readonly Atom[]): Chain {
     let key = String(site);

@@ -64,15 +64,16 @@ class Parser {
   }
 
   #take(symbol: string): boolean {
-    const found = this.#text.startsWith(symbol, this.#at);
+    const found = this.#text[this.#at] === symbol[0] && this.#text.startsWith(symbol, this.#at);
     if (found) this.#advance(symbol.length);
     return found;
   }
 
-  #match(pattern: RegExp): RegExpExecArray | null {
+  #match(pattern: RegExp): string | undefined {
     pattern.lastIndex = this.#at;
-    const match = pattern.exec(this.#text);
-    if (match) this.#advance(match[0].length);
+    if (!pattern.test(this.#text)) return undefined;
+    const match = this.#text.slice(this.#at, pattern.lastIndex);
+    this.#advance(match.length);
     return match;
   }
 
@@ -127,10 +128,17 @@ class Parser {
 
   #primary(): Syntax {
     const place = this.#place;
-    const number = this.#match(NUMBER);
-    if (number) return this.#withUnit({ kind: "number", value: Number(number[0].replace(/d/i, "e")), place });
-    const element = this.#match(ELEMENT);
-    if (element) return { kind: "element", ket: element[1].trim(), bra: element[2].trim(), place };
+    const first = this.#text[this.#at];
+    const number = first <= "9" ? this.#match(NUMBER) : undefined;
+    if (number) {
+      const value = Number(number) || Number(number.replace(/d/i, "e"));
+      return this.#withUnit({ kind: "number", value, place });
+    }
+    const element = first === "|" ? this.#match(ELEMENT) : undefined;
+    if (element) {
+      const [, ket, , bra] = element.split(/[|<>⟨⟩]/);
+      return { kind: "element", ket: ket.trim(), bra: bra.trim(), place };
+    }
     if (this.#take("(")) {
       const inner = this.#sum();
       if (!this.#take(")")) this.#fail("Expected )");
@@ -138,7 +146,8 @@ class Parser {
       // A bracketed quantity is no longer the bare unit that makes a fraction ambiguous.
       return syntax === inner && endsInUnit(inner) ? { kind: "sum", terms: [inner], place } : syntax;
     }
-    const name = this.#match(NAME)?.[0].replaceAll("`", "") ?? this.#fail("Expected a number, a name or a bracket");
+    const word = this.#match(NAME) ?? this.#fail("Expected a number, a name or a bracket");
+    const name = first === "`" ? word.slice(1, -1) : word;
     if (!this.#take("(")) return { kind: "name", name, place };
     const operands = [this.#sum()];
     while (this.#take(",")) operands.push(this.#sum());
@@ -148,7 +157,7 @@ class Parser {
 
   #withUnit(operand: Syntax): Syntax {
     const place = this.#place;
-    const name = this.#match(UNIT)?.[0].replace("^", "");
+    const name = this.#match(UNIT)?.replace("^", "");
     if (name === undefined) return operand;
     const unit = findUnit(name);
     if (!unit)
