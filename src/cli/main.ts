@@ -5,7 +5,7 @@ import process from "node:process";
 import { Command, CommanderError } from "commander";
 import pkg from "../../package.json" with { type: "json" };
 import { InputError } from "../model/errors.ts";
-import { addJobFlags, addRangeFlags, bytes, positive, whole, withoutHeidelbergFlags } from "./flags.ts";
+import { addJobFlags, addRangeFlags, assignment, bytes, positive, whole, withoutHeidelbergFlags } from "./flags.ts";
 import { tell } from "./terminal.ts";
 import { addVerify } from "./verify.ts";
 
@@ -45,6 +45,15 @@ addRangeFlags(program.command("spectrum").description("the spectrum of a run's a
 addRangeFlags(program.command("lines").description("energies and intensities of lines, by filter diagonalisation"))
   .option("--least <intensity>", "leave out weaker lines (default: 1e-5)", positive)
   .action(async (source, flags) => (await import("./analyse.ts")).linesCommand(source, flags));
+
+program
+  .command("convert")
+  .description("turn an input into a YAML job that gives the same result")
+  .argument("<file>", "a Heidelberg input, or anything else that run reads")
+  .option("--set <name=value>", "change a parameter; may be repeated", assignment)
+  .option("-o, --out <file>", "write this file (default: print the job)")
+  .option("-w, --overwrite", "replace that file if it exists")
+  .action(async (file, flags) => (await import("./convert.ts")).convertCommand(file, flags));
 
 program
   .command("schema")

@@ -23,6 +23,8 @@ export interface ReadOptions {
 async function readerOf({ name, text }: Source): Promise<Reader> {
   if (text.trim() === "") throw new InputError("This file is empty.", { file: name });
   if (!/\.(ya?ml|json)$/i.test(name)) {
+    if (/\.(inp|op)$/i.test(name) || /^[ \t]*run-section\b/im.test(text))
+      return (await import("./heidelberg/read.ts")).readHeidelberg;
     const { isMonomialTable, readMonomials } = await import("./monomials.ts");
     if (isMonomialTable(text)) return readMonomials;
   }

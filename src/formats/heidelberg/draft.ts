@@ -3,6 +3,7 @@
 import { withMemory } from "../../../bindings/memory.ts";
 import { buildBasis } from "../../model/basis.ts";
 import type { BasisSpec, Origin, Table } from "../../model/job.ts";
+import type { Surface } from "../../model/keys/fit.ts";
 import { quoteName } from "../../model/syntax.ts";
 import type { Source } from "../reader.ts";
 import { decodeText } from "../text.ts";
@@ -69,6 +70,7 @@ export class Remarks {
 export class Draft {
   readonly origins = new Map<string, Origin>();
   readonly tables = new Map<string, Table>();
+  readonly surfaces = new Map<string, Surface>();
   /** By label. */
   readonly dofs = new Map<string, Dof>();
   /** Those that the run includes. */

@@ -140,6 +140,8 @@ export class Operators {
       const cells = cellsOf(texts, labels.length, line).filter(({ text }) => text !== "1");
       for (const cell of cells) {
         const label = this.labels.get(cell.text);
+        if (label?.symbol === "readsrf" && !cell.numbered)
+          fail(`Give the order of the values of "${cell.text}" by its columns, as in "|1&2&3 ${cell.text}".`, line);
         // Without numbers, a surface is a function of all the coordinates.
         if (label && isSurface(label) && !cell.numbered)
           cell.columns = labels.flatMap(({ text }, column) => (this.draft.dofs.get(text)?.basis ? column : []));

@@ -5,6 +5,7 @@ import type { Reader } from "../reader.ts";
 import { type At, type Dof, Draft, Files, joinPath, Remarks } from "./draft.ts";
 import { Operators } from "./hamiltonian.ts";
 import { Initial } from "./initial.ts";
+import { readIntegrator } from "./integrator.ts";
 import { readLabels } from "./labels.ts";
 import { readLayout } from "./layout.ts";
 import {
@@ -21,7 +22,7 @@ import {
 import { methodKeys } from "./method.ts";
 import { Parameters } from "./parameters.ts";
 import { readPrimitives } from "./primitive.ts";
-import { Run, readIntegrator } from "./run.ts";
+import { Run } from "./run.ts";
 
 const OPERATOR_SECTIONS = ["op_define", "parameter", "labels", "hamiltonian"];
 const INPUT_SECTIONS = [
@@ -99,7 +100,7 @@ function titleOf(sections: Section[]): string | undefined {
 }
 
 function finish(draft: Draft, remarks: Remarks, keys: Job): Job {
-  const { parameters, tables } = draft;
+  const { parameters, tables, surfaces } = draft;
   parameters.checkSet();
   for (const [name, origin] of parameters.origins) draft.origins.set(`parameters.${name}`, origin);
   const { title, ...rest } = keys;
@@ -109,6 +110,7 @@ function finish(draft: Draft, remarks: Remarks, keys: Job): Job {
     parameters: parameters.values.size > 0 ? Object.fromEntries(parameters.values) : undefined,
     ...rest,
     tables: tables.size > 0 ? Object.fromEntries(tables) : undefined,
+    surfaces: surfaces.size > 0 ? Object.fromEntries(surfaces) : undefined,
     remarks: remarks.all.length > 0 ? remarks.all : undefined,
     origins: Object.fromEntries(draft.origins),
   };
@@ -171,6 +173,7 @@ export const readHeidelberg: Reader = (source) => {
     operators.expression(name, `expectations.${name}`, run.get("expect") ?? run),
   ]);
   const start = initial.keys(operators, layout, task.propagate ? layout.packets : 1);
+  const integrator = readIntegrator(draft, find("integrator"));
   const modes = [...draft.dofs.values()].filter((dof) => dof.basis && draft.active.has(dof));
   for (const { name, origin } of modes) draft.origins.set(`modes.${name}`, origin);
   const places = { modes: "primitive-basis", tree: "ml-basis", mctdh: "spf-basis", method: "run", propagate: "run" };
@@ -183,7 +186,8 @@ export const readHeidelberg: Reader = (source) => {
     ...start,
     expectations: expectations.length > 0 ? Object.fromEntries(expectations) : undefined,
     ...task,
-    ...methodKeys(draft, run, task, layout, readIntegrator(draft, find("integrator"))),
+    ...methodKeys(draft, run, task, layout, integrator.spec),
+    fit: integrator.fit,
     record: run.record(draft),
     output: run.output(draft),
   });

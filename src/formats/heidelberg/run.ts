@@ -1,12 +1,11 @@
-// The RUN-SECTION and the INTEGRATOR-SECTION: the task, its times, its files and its accuracy.
+// The RUN-SECTION: the task, its times and its files.
 
 import type { Job, Origin, Quantity } from "../../model/job.ts";
-import type { MctdhSpec } from "../../model/keys/mctdh.ts";
 import { HEIDELBERG_FILES, type HeidelbergOutput, type OutputSpec } from "../../model/keys/record.ts";
 import { findUnit } from "../../model/units.ts";
 import type { Draft } from "./draft.ts";
 import { fail, type Keyword, Keywords, type Section, unknownKeyword, valuesOf, wholeNumber } from "./lines.ts";
-import { bracketed, isNumber } from "./parameters.ts";
+import { bracketed } from "./parameters.ts";
 
 const SYNONYMS = new Map([
   ["propagate", "propagation"],
@@ -197,58 +196,4 @@ export class Run {
     draft.remark('"cross" without a folder is taken as the overlap with the start.', cross);
     return { cross: { start: {} } };
   }
-}
-
-/** The place of the tolerance among each integrator's arguments, and their number. */
-const INTEGRATORS: [RegExp, number, number][] = [
-  [/^cmf(\/(var|varphi|vara|fix))?$/, 1, 2],
-  [/^(abm|bs|c?sil)(\/(a|spf|all))?$/, 1, 3],
-  [/^rk[58](\/(a|spf|all))?$/, 0, 2],
-  [/^(r|rr|c)?dav(\/(a|all))?$/, 1, 2],
-];
-const GAUGES = ["natorb", "stdorb", "energyorb", "interpic", "proj-h", "h-proj", "simple-proj"];
-
-/** The integrators are a request for accuracy. Only with our keyword `insist` do they choose the scheme. */
-export function readIntegrator(draft: Draft, section: Section | undefined): MctdhSpec {
-  const spec: MctdhSpec = {};
-  const tolerances = new Map<string, number>();
-  let scheme: "vmf" | "cmf" | undefined;
-  let insists = false;
-  for (const keyword of new Keywords(section?.lines)) {
-    const { key } = keyword;
-    const integrator = INTEGRATORS.find(([pattern]) => pattern.test(key));
-    if (key === "vmf" || key.startsWith("cmf")) {
-      if (scheme && !key.startsWith(scheme)) fail("The scheme is VMF or CMF, not both.", keyword);
-      scheme = key === "vmf" ? key : "cmf";
-    }
-    if (integrator) {
-      const values = valuesOf(keyword, 0, integrator[2]).filter((value) => !/^(standard|novel)$/i.test(value));
-      for (const value of values)
-        if (!isNumber(value)) fail(`"${keyword.written}" takes numbers, not "${value}".`, keyword);
-      const tolerance = Number(values[integrator[1]]?.replace(/d/i, "e"));
-      if (tolerance > 0) tolerances.set(key.startsWith("cmf") ? "cmf" : key, tolerance);
-    } else if (key === "eps_inv") {
-      spec.regularisation = draft.parameters.quantity(valuesOf(keyword, 1)[0], keyword);
-      draft.origins.set("mctdh.regularisation", keyword.origin);
-    } else if (key === "insist") insists = true;
-    else if (key === "tddvr" || key === "cdvr")
-      draft.remark(`"${keyword.written}" gives way to a fit of the potential.`, keyword);
-    else if (key === "vmf" || GAUGES.includes(key)) valuesOf(keyword, 0);
-    else
-      unknownKeyword(keyword, "INTEGRATOR-SECTION", [
-        "vmf",
-        "cmf",
-        "abm",
-        "bs",
-        "rk5",
-        "rk8",
-        "sil",
-        "dav",
-        "eps_inv",
-        ...GAUGES,
-      ]);
-  }
-  if (tolerances.size > 0) spec.accuracy = tolerances.get("cmf") ?? Math.min(...tolerances.values());
-  if (insists) spec.integrator = scheme ?? "vmf";
-  return spec;
 }

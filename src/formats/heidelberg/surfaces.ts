@@ -1,6 +1,7 @@
 // Labels that are functions of several coordinates.
 
 import { quoteName } from "../../model/syntax.ts";
+import { readValues } from "./data.ts";
 import { type Dof, type Draft, joinPath } from "./draft.ts";
 import type { Label } from "./labels.ts";
 import { fail } from "./lines.ts";
@@ -55,6 +56,17 @@ export function surfaceFactor(draft: Draft, label: Label, dofs: Dof[]): string {
     needs(draft.parameters.number(count, label));
     const k = `(${x.join(" + ")})`;
     return `sqrt(ramp(${j}*(${j} + 1) - ${k}*(${k} ${symbol === "cpp" ? "+" : "-"} 1)))`;
+  }
+  if (symbol === "readsrf") {
+    const name = [label.name, ...dofs.map((dof) => dof.name), "surface"].join("_").replace(/[^\p{L}\p{N}]+/gu, "_");
+    if (!draft.surfaces.has(name)) {
+      const count = dofs.reduce((points, dof) => points * draft.grid(dof).points.length, 1);
+      // Their first index runs fastest, and our last.
+      const modes = dofs.map((dof) => dof.name).reverse();
+      draft.surfaces.set(name, { modes, values: readValues(draft.files, options, count, label) });
+      draft.origins.set(`surfaces.${name}`, label.origin);
+    }
+    return `${quoteName(name)}(${x.toReversed().join(", ")})`;
   }
   if (symbol === "natpot" || symbol === "cpdfile") {
     const path = joinPath(options[0] ?? "", symbol === "natpot" ? "natpot" : "cpd");
