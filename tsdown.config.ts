@@ -1,6 +1,5 @@
 // One build for each kind of host, with the dependencies inlined. scripts/build.js runs it.
 
-import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { defineConfig, type UserConfig } from "tsdown";
 import { notices } from "./scripts/build-notices.js";
@@ -35,7 +34,7 @@ function build(host: "node" | "browser" | "workerd", config: UserConfig): UserCo
 
 export default defineConfig([
   build("node", {
-    entry: { ...library, worker, cli: existsSync("src/cli/main.ts") ? "src/cli/main.ts" : "src/cli/verify.ts" },
+    entry: { ...library, worker, cli: "src/cli/main.ts" },
   }),
   build("browser", {
     entry: {

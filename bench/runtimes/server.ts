@@ -26,17 +26,13 @@ export interface ServerOptions {
 
 export interface Server {
   origin: string;
-  /** The paths of the files that were fetched. */
-  served: Set<string>;
   close(): void;
 }
 
 export async function serve({ isolated, pages = {}, folder, port = 0, onPost }: ServerOptions): Promise<Server> {
-  const served = new Set<string>();
   async function content(path: string): Promise<string | Buffer | undefined> {
     if (Object.hasOwn(pages, path)) return pages[path];
     if (!folder && !/^\/(dist|wasm)\//.test(path)) return undefined;
-    served.add(path);
     return readFile(join(folder ?? ROOT, path)).catch(() => undefined);
   }
   const server = createServer(async (request, response) => {
@@ -54,7 +50,6 @@ export async function serve({ isolated, pages = {}, folder, port = 0, onPost }: 
   await new Promise<void>((resolve, reject) => server.on("error", reject).listen(port, "127.0.0.1", resolve));
   return {
     origin: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
-    served,
     close: () => server.close().closeAllConnections(),
   };
 }
