@@ -2,4 +2,4 @@
 
 import type { Listing } from "../method.ts";
 
-export const perturbationMethods: Listing[] = [];
+export const perturbationMethods: Listing[] = [["vpt2", async () => (await import("./method.ts")).vpt2]];

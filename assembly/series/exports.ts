@@ -1,0 +1,1 @@
+export { multiplySeries, quarticBracket } from "./series";
