@@ -13,6 +13,8 @@ const HEADER_BYTES = 32;
 export class Configurations {
   readonly block: Block;
   readonly count: number;
+  /** The largest sum of quantum numbers. */
+  readonly mostQuanta: number;
 
   /** `numbers` is [count, modes], without repeats. With `keys`, a block of u64, they are yet to be found. */
   constructor(
@@ -29,6 +31,7 @@ export class Configurations {
         mostQuanta,
         this.row(member).reduce((sum, number) => sum + number, 0),
       );
+    this.mostQuanta = mostQuanta;
     this.block = new Block(HEADER_BYTES + 12 * slots + 4 * Math.ceil(numbers.length / 2)).keep();
     const { pointer, integers } = this.block;
     const slotKeys = pointer + HEADER_BYTES;

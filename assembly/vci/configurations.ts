@@ -25,13 +25,11 @@ export class Configurations {
   }
 }
 
-@inline
 export function numberAt(row: usize, mode: i32): i32 {
   return <i32>load<u16>(row + 2 * <usize>mode);
 }
 
 /** The output function of SplitMix64. */
-@inline
 export function keyPart(mode: i32, number: i32): u64 {
   let z = (((<u64>mode) << 16) + <u64>number + 1) * 0x9e3779b97f4a7c15;
   z = (z ^ (z >> 30)) * 0xbf58476d1ce4e5b9;
@@ -46,9 +44,8 @@ export function keyOf(row: usize, modes: i32): u64 {
 }
 
 /** The member with this key, or -1. */
-@inline
 export function find(set: Configurations, key: u64): i32 {
-  let slot = (<i32>key) & set.mask;
+  let slot = <i32>key & set.mask;
   let found = load<u64>(set.slotKeys + 8 * <usize>slot);
   while (found !== key && found !== 0) {
     slot = (slot + 1) & set.mask;
@@ -62,7 +59,7 @@ export function indexConfigurations(set: Configurations, keys: usize): void {
   memory.fill(set.slotKeys, 0, 8 * (<usize>set.mask + 1));
   for (let member = 0; member < set.count; member++) {
     const key = keys ? load<u64>(keys + 8 * <usize>member) : keyOf(set.row(member), set.modes);
-    let slot = (<i32>key) & set.mask;
+    let slot = <i32>key & set.mask;
     while (load<u64>(set.slotKeys + 8 * <usize>slot) !== 0) slot = (slot + 1) & set.mask;
     store<u64>(set.slotKeys + 8 * <usize>slot, key);
     set.slotMembers[slot] = member;

@@ -53,12 +53,10 @@ class Residual {
   parents: Integers;
 }
 
-@inline
 function recordAt(job: Residual, index: i32): Coupling {
   return changetype<Coupling>(job.records + RECORD_BYTES * <usize>index);
 }
 
-@inline
 function bucketOf(key: u64): i32 {
   return <i32>(key >> (64 - BUCKET_BITS));
 }
@@ -133,7 +131,10 @@ function secondOrder(job: Residual, first: i32, head: i32, next: Integers, corre
     gain = f32x4.add(gain, f32x4.mul(change, v128.load(energies + line + at)));
   }
   return (
-    f32x4.extract_lane(gain, 0) + f32x4.extract_lane(gain, 1) + f32x4.extract_lane(gain, 2) + f32x4.extract_lane(gain, 3)
+    f32x4.extract_lane(gain, 0) +
+    f32x4.extract_lane(gain, 1) +
+    f32x4.extract_lane(gain, 2) +
+    f32x4.extract_lane(gain, 3)
   );
 }
 
@@ -152,7 +153,7 @@ function sumBucket(context: usize, chunk: i32): void {
   let distinct = 0;
   for (let index = 0; index < count; index++) {
     const key = recordAt(job, first + index).key;
-    let slot = (<i32>key) & mask;
+    let slot = <i32>key & mask;
     let head = load<i32>(slots + 4 * <usize>slot);
     while (head >= 0 && recordAt(job, first + head).key !== key) {
       slot = (slot + 1) & mask;

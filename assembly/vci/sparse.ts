@@ -110,53 +110,49 @@ class Product {
   x: Doubles;
   y: Doubles;
   width: i32;
-}
 
-@inline
-function added(sum: v128, element: v128, x: Doubles, at: i32): v128 {
-  return f64x2.add(sum, f64x2.mul(element, x.pair(at)));
-}
-
-/** Up to 2 `pairs` columns of one row, with the sums in registers. It reads past the last column, but writes no further. */
-@inline
-function multiplyStrip(job: Product, row: i32, first: i32, pairs: i32, sums: Doubles): void {
-  const columns = job.matrix.columns;
-  const elements = job.matrix.elements;
-  const width = job.width;
-  const strip = job.x.from(first);
-  let s0 = f64x2.splat(0);
-  let s1 = s0;
-  let s2 = s0;
-  let s3 = s0;
-  let s4 = s0;
-  let s5 = s0;
-  let s6 = s0;
-  let s7 = s0;
-  for (let at = job.matrix.starts[row], end = job.matrix.starts[row + 1]; at < end; at++) {
-    const element = f64x2.splat(elements[at]);
-    const x = strip.from(columns[at] * width);
-    s0 = added(s0, element, x, 0);
-    s1 = added(s1, element, x, 2);
-    if (pairs > 2) {
-      s2 = added(s2, element, x, 4);
-      s3 = added(s3, element, x, 6);
+  /** Up to 2 `pairs` columns of one row, with the sums in registers. It reads past the last column, but writes no further. */
+  @inline
+  multiplyStrip(row: i32, first: i32, pairs: i32, sums: Doubles): void {
+    const columns = this.matrix.columns;
+    const elements = this.matrix.elements;
+    const width = this.width;
+    const strip = this.x.from(first);
+    let s0 = f64x2.splat(0);
+    let s1 = s0;
+    let s2 = s0;
+    let s3 = s0;
+    let s4 = s0;
+    let s5 = s0;
+    let s6 = s0;
+    let s7 = s0;
+    for (let at = this.matrix.starts[row], end = this.matrix.starts[row + 1]; at < end; at++) {
+      const element = f64x2.splat(elements[at]);
+      const x = strip.from(columns[at] * width);
+      s0 = f64x2.add(s0, f64x2.mul(element, x.pair(0)));
+      s1 = f64x2.add(s1, f64x2.mul(element, x.pair(2)));
+      if (pairs > 2) {
+        s2 = f64x2.add(s2, f64x2.mul(element, x.pair(4)));
+        s3 = f64x2.add(s3, f64x2.mul(element, x.pair(6)));
+      }
+      if (pairs > 4) {
+        s4 = f64x2.add(s4, f64x2.mul(element, x.pair(8)));
+        s5 = f64x2.add(s5, f64x2.mul(element, x.pair(10)));
+        s6 = f64x2.add(s6, f64x2.mul(element, x.pair(12)));
+        s7 = f64x2.add(s7, f64x2.mul(element, x.pair(14)));
+      }
     }
-    if (pairs > 4) {
-      s4 = added(s4, element, x, 8);
-      s5 = added(s5, element, x, 10);
-      s6 = added(s6, element, x, 12);
-      s7 = added(s7, element, x, 14);
-    }
+    sums.setPair(0, s0);
+    sums.setPair(2, s1);
+    sums.setPair(4, s2);
+    sums.setPair(6, s3);
+    sums.setPair(8, s4);
+    sums.setPair(10, s5);
+    sums.setPair(12, s6);
+    sums.setPair(14, s7);
+    for (let column = 0; column < min(2 * pairs, width - first); column++)
+      this.y[row * width + first + column] = sums[column];
   }
-  sums.setPair(0, s0);
-  sums.setPair(2, s1);
-  sums.setPair(4, s2);
-  sums.setPair(6, s3);
-  sums.setPair(8, s4);
-  sums.setPair(10, s5);
-  sums.setPair(12, s6);
-  sums.setPair(14, s7);
-  for (let column = 0; column < min(2 * pairs, width - first); column++) job.y[row * width + first + column] = sums[column];
 }
 
 function multiplyChunk(context: usize, chunk: i32): void {
@@ -165,9 +161,9 @@ function multiplyChunk(context: usize, chunk: i32): void {
   const sums = doubles(16);
   for (let row = chunk * ROWS_IN_CHUNK; row < min(job.matrix.rows, (chunk + 1) * ROWS_IN_CHUNK); row++) {
     for (let first = 0; first < job.width; first += 16) {
-      if (job.width - first > 8) multiplyStrip(job, row, first, 8, sums);
-      else if (job.width - first > 4) multiplyStrip(job, row, first, 4, sums);
-      else multiplyStrip(job, row, first, 2, sums);
+      if (job.width - first > 8) job.multiplyStrip(row, first, 8, sums);
+      else if (job.width - first > 4) job.multiplyStrip(row, first, 4, sums);
+      else job.multiplyStrip(row, first, 2, sums);
     }
   }
   rewind(position);
@@ -187,7 +183,14 @@ export function multiplySparse(matrix: Sparse, x: Doubles, width: i32, y: Double
 }
 
 /** Divides row k of a block by diagonal - energies[k], which is kept from falling below `floor` in magnitude. */
-export function divideByGaps(block: Doubles, rows: i32, size: i32, diagonal: Doubles, energies: Doubles, floor: f64): void {
+export function divideByGaps(
+  block: Doubles,
+  rows: i32,
+  size: i32,
+  diagonal: Doubles,
+  energies: Doubles,
+  floor: f64,
+): void {
   for (let row = 0; row < rows; row++) {
     const entries = block.from(row * size);
     for (let at = 0; at < size; at++) {

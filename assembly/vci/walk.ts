@@ -77,7 +77,6 @@ export function writeVisited(walker: Walker, modes: i32, row: usize): void {
     store<u16>(row + 2 * <usize>words[walker.move + HEAD + PER_MODE * depth], <u16>walker.targets[depth]);
 }
 
-@inline
 function report(walker: Walker, key: u64, element: f64, shift: f64): void {
   const visit = changetype<Visit>(walker.visit);
   visit(walker, key, element, shift);
@@ -98,7 +97,7 @@ function descend(walker: Walker, depth: i32, key: u64, shift: f64, quanta: i32):
   const rows = walker.rows;
   const least = walker.least;
   const highest = min(walker.mostQuanta - quanta, depth === 0 && walker.downward ? from : i32.MAX_VALUE);
-  const otherKey = key - keyPart(mode, from);
+  const otherKey = key - inline.always(keyPart(mode, from));
   const otherShift = shift - energies[from];
   for (let target = words[words[at + 3] + from], end = words[words[at + 3] + from + 1]; target < end; target++) {
     const to = words[target];
@@ -107,14 +106,15 @@ function descend(walker: Walker, depth: i32, key: u64, shift: f64, quanta: i32):
     let sum: f64 = 0;
     if (isLast) {
       for (let product = 0; product < products; product++) sum += partial[product] * values[rows[first + product] + to];
-      if (abs(sum) > least) report(walker, otherKey + keyPart(mode, to), sum, otherShift + energies[to]);
+      if (abs(sum) > least) report(walker, otherKey + inline.always(keyPart(mode, to)), sum, otherShift + energies[to]);
     } else {
       for (let product = 0; product < products; product++) {
         const next = partial[product] * values[rows[first + product] + to];
         partial[products + product] = next;
         sum += abs(next) * bounds[product];
       }
-      if (sum > least) descend(walker, depth + 1, otherKey + keyPart(mode, to), otherShift + energies[to], quanta + to);
+      if (sum > least)
+        descend(walker, depth + 1, otherKey + inline.always(keyPart(mode, to)), otherShift + energies[to], quanta + to);
     }
   }
 }

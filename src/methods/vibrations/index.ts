@@ -2,4 +2,7 @@
 
 import type { Listing } from "../method.ts";
 
-export const vibrationsMethods: Listing[] = [];
+export const vibrationsMethods: Listing[] = [
+  ["vscf", async () => (await import("./vscf.ts")).vscf],
+  ["vci", async () => (await import("./vci.ts")).vci],
+];
