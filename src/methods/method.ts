@@ -69,6 +69,10 @@ export interface Method {
   cost?(model: Model, request: Request): number;
   /** Whether the job says how to run it. If not, and there is a ladder, the run gets a default tolerance. */
   hasSettings?(model: Model): boolean;
+  /** Whether it treats the model's potentials that are not products. If not, it is given a fit of them. */
+  takesPotentials?(model: Model): boolean;
+  /** Whether it evaluates them by TD-DVR or CDVR, if the job asks for that. */
+  takesQuadrature?: boolean;
   /** Whether it propagates a job's further `packets`. */
   takesPackets?: boolean;
   /** Whether it can start from a stored wave function. */

@@ -1,6 +1,7 @@
 // What a run gives back: plain data in atomic units. See docs/results.md.
 
 import type { TreeSpec } from "./job.ts";
+import type { FitReport } from "./keys/fit.ts";
 import type { MctdhSpec } from "./keys/mctdh.ts";
 import type { StoredWavefunction } from "./keys/record.ts";
 
@@ -155,6 +156,8 @@ export interface Findings {
   error?: ErrorEstimate;
   /** Settings that repeat the run without a search, as a job's `tree`. */
   tree?: TreeSpec;
+  /** The fits of the potentials that are not products. */
+  fit?: FitReport[];
   /** The same, as a job's `mctdh`. */
   mctdh?: MctdhSpec;
   warnings: string[];

@@ -5,6 +5,7 @@ import type { Method, Request } from "../methods/method.ts";
 import { METHODS } from "../methods/registry.ts";
 import { InputError, suggestion } from "../model/errors.ts";
 import type { Model } from "../model/model.ts";
+import { type Fitted, fitFor, refusalWithFit, usesQuadrature } from "./fitting.ts";
 import type { RunOptions } from "./options.ts";
 
 const MOST_BYTES = 0.95 * ADDRESSABLE_BYTES;
@@ -19,6 +20,8 @@ export interface Choice {
   request: Request;
   /** The least bytes that it needs. */
   memory: number;
+  /** The model of products that the method runs, if the job's own will not do. */
+  fit?: Fitted;
   /** Another method for the same model, to change to if this one's passes come to cost more. */
   rival?: Choice & { cost: number };
 }
@@ -40,7 +43,7 @@ async function load(name: string): Promise<Method> {
 
 function refusal(method: Method, model: Model): string | undefined {
   if (model.job.packets?.length && !method.takesPackets) return "propagate several packets";
-  return method.refuses(model);
+  return refusalWithFit(method, model);
 }
 
 async function othersThatCan(model: Model, name: string, ask: Ask): Promise<string> {
@@ -62,8 +65,9 @@ function defaultTolerance(model: Model): number {
 }
 
 /** The method whose settings the job has. */
-function impliedMethod({ job, task }: Model): string | undefined {
-  if (job.packets?.length) return "mctdh";
+function impliedMethod(model: Model): string | undefined {
+  const { job, task } = model;
+  if (job.packets?.length || (usesQuadrature(model) && task.kind !== "levels")) return "mctdh";
   if (task.kind === "levels" && job.eigen?.steps !== undefined) return "lanczos";
   if (task.kind === "levels" && job.eigen?.state !== undefined) return "relaxation";
   if (job.tolerance !== undefined) return undefined;
@@ -77,9 +81,12 @@ async function consider(name: string, model: Model, given: Request, ask: Ask): P
   const reason = ask(() => refusal(method, model));
   if (reason !== undefined) return new InputError(`The method ${name} cannot ${reason}.`, "method");
   const searches = method.hasSettings?.(model) === false;
-  const request = { ...given, tolerance: given.tolerance ?? (searches ? defaultTolerance(model) : undefined) };
-  const memory = ask(() => method.memory(model, request));
-  if (memory <= request.memory) return { name, method, request, memory };
+  const tolerance = given.tolerance ?? (searches ? defaultTolerance(model) : undefined);
+  const fitted = await fitFor(method, model, { ...given, tolerance }, ask);
+  if (fitted instanceof InputError) return fitted;
+  const { fit, request } = fitted;
+  const memory = ask(() => method.memory(fit?.model ?? model, request));
+  if (memory <= request.memory) return { name, method, request, memory, fit };
   const limit = `${printBytes(request.memory)} that ${request.memory < MOST_BYTES ? "are allowed" : "WebAssembly can address"}`;
   return new InputError(`The method ${name} needs ${printBytes(memory)} of memory, beyond the ${limit}.`, "modes");
 }
@@ -89,7 +96,9 @@ async function cheapest(model: Model, given: Request, ask: Ask): Promise<Choice>
   const request = { ...given, tolerance: given.tolerance ?? defaultTolerance(model) };
   const grid = await consider("grid", model, model.task.kind === "propagate" ? request : given, ask);
   const rival =
-    grid instanceof InputError ? undefined : { ...grid, cost: ask(() => grid.method.cost?.(model, request) ?? 0) };
+    grid instanceof InputError
+      ? undefined
+      : { ...grid, cost: ask(() => grid.method.cost?.(grid.fit?.model ?? model, request) ?? 0) };
   if (rival && (rival.cost < NEGLIGIBLE_COST || nuclearModes(model) < 2)) return rival;
   const tree = await consider("tree", model, request, ask);
   if (!(tree instanceof InputError)) return { ...tree, rival };

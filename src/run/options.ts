@@ -1,4 +1,5 @@
 import { InputError, suggestion } from "../model/errors.ts";
+import type { Functions } from "../model/externals.ts";
 import type { Job, Quantity, TreeSpec } from "../model/job.ts";
 import type { Frame, Progress } from "../model/result.ts";
 
@@ -25,6 +26,8 @@ export interface RunOptions extends JobOptions {
   timeLimit?: number;
   /** Give a tree's error by the rigorous residual bound, which costs more and is usually far too large. */
   errorBound?: boolean;
+  /** Functions that the job's expressions may call by name, such as a potential V(x, y). */
+  functions?: Functions;
   signal?: AbortSignal;
   onFrame?: (frame: Frame) => void;
   onProgress?: (progress: Progress) => void;

@@ -32,7 +32,7 @@ export async function modelAndChoice(
   options: RunOptions,
   owner: Owner,
 ): Promise<Pick<Prepared, "model" | "choice">> {
-  const model = owner.run(() => buildModel(job));
+  const model = owner.run(() => buildModel(job, options.functions));
   return { model, choice: await choose(model, options, (question) => owner.run(question)) };
 }
 

@@ -6,6 +6,7 @@ import { located } from "../model/errors.ts";
 import type { Job } from "../model/job.ts";
 import type { Frame, Result } from "../model/result.ts";
 import { fingerprint } from "./fingerprint.ts";
+import { withFitError } from "./fitting.ts";
 import type { RunOptions } from "./options.ts";
 import type { Outcome, Steps } from "./pass.ts";
 import { modelAndChoice, type Prepared, prepare } from "./prepare.ts";
@@ -38,7 +39,7 @@ async function* pump<Value>(steps: Steps<Value>, options: RunOptions): AsyncGene
 }
 
 function resultOf({ model, choice }: Prepared, outcome: Outcome, sizing: Sizing): Result {
-  const { findings } = outcome;
+  const findings = withFitError(outcome.findings, choice.fit);
   const { tolerance } = choice.request;
   const result: Result = {
     version: 1,
@@ -72,7 +73,7 @@ export async function* frames(given: Job, options: RunOptions = {}): AsyncGenera
     };
     for (;;) {
       const { model, choice } = prepared;
-      const solution = yield* pump(solve(model, choice, control), options);
+      const solution = yield* pump(solve(choice.fit?.model ?? model, choice, control), options);
       if (solution.outgrown && choice.rival) {
         prepared = { ...prepared, choice: choice.rival };
       } else if (solution.abandoned) {

@@ -23,6 +23,7 @@ function otherVectors(model: Model): number {
 }
 
 export const lanczos: Method = {
+  takesPotentials: () => true,
   refuses({ task, job }) {
     if (task.kind !== "levels") return "propagate or relax; it finds levels";
     return job.eigen?.state === undefined ? undefined : 'seek the one state of "eigen.state"';

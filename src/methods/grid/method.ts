@@ -22,6 +22,8 @@ function otherVectors(model: Model): number {
 }
 
 export const grid: Method = {
+  takesPotentials: ({ hamiltonian, expectations }) =>
+    ![hamiltonian, ...expectations.values()].flat().some((term) => term.potential && term.clock),
   refuses: ({ task }) => (task.kind === "levels" ? "find levels; it propagates and relaxes" : undefined),
   memory: (model) => (LEAST_ORDER + otherVectors(model)) * vectorBytes(model),
   cost(model) {

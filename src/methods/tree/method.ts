@@ -1,6 +1,5 @@
 // Any tree tensor network: MCTDH, ML-MCTDH or a tensor train.
 
-import { printFormula } from "../../model/formula.ts";
 import { Tree } from "../../tensor/tree.ts";
 import type { Method } from "../method.ts";
 import { buildTree } from "./build.ts";
@@ -11,11 +10,7 @@ import { LEAST_RANK } from "./ranks.ts";
 import { coarserSettings, readSettings } from "./settings.ts";
 
 export const tree: Method = {
-  refuses({ task, hamiltonian, expectations }) {
-    if (task.kind === "levels") return "find levels; it propagates and relaxes";
-    const potential = [hamiltonian, ...expectations.values()].flat().find((term) => term.potential)?.potential;
-    return potential && `treat ${printFormula(potential)}, which is not a sum of products`;
-  },
+  refuses: ({ task }) => (task.kind === "levels" ? "find levels; it propagates and relaxes" : undefined),
   hasSettings: ({ job }) => job.tree !== undefined,
   memory(model, { tolerance }) {
     const { tree, threshold } =
