@@ -29,6 +29,7 @@ export const UNARY = [
   "sign",
   "step",
   "ramp",
+  "trunc",
 ] as const;
 export const BINARY = ["+", "-", "*", "/", "^", "min", "max", "atan2", "hypot"] as const;
 

@@ -21,6 +21,7 @@ export enum Unary {
   Sign,
   Step,
   Ramp,
+  Trunc,
 }
 
 export enum Binary {
@@ -67,6 +68,8 @@ export function unary(which: Unary, x: f64): f64 {
       return Math.sign(x);
     case Unary.Step:
       return 0.5 + 0.5 * Math.sign(x);
+    case Unary.Trunc:
+      return trunc(x);
     default:
       return max(x, 0.0);
   }

@@ -49,6 +49,8 @@ export interface Ladder {
   next(): Propagator | undefined;
   /** Called when that run has finished, while its state still exists. `shorterSteps` if interpolation spoilt it. */
   learn(shorterSteps: boolean): void;
+  /** Goes on with the same model on larger grids. A ladder without this is climbed again from the bottom. */
+  rebase?(model: Model): void;
 }
 
 export interface Method {

@@ -37,15 +37,23 @@ export function distance(a: Findings, b: Findings): number {
 /** However fast the runs seem to converge, the next is not trusted to gain more than this, nor feared to gain less. */
 const LEAST_RATIO = 0.35;
 const MOST_RATIO = 0.7;
+/** Where errors point every way, the last is q / sqrt(1 + q^2) times the distance: below 0.71, to which this adds a margin. */
+const SCATTER_FACTOR = 0.9;
 
 /**
- * The error of the last run, from the distances between successive runs. If errors shrink by a ratio q from run to run,
- * the rest of the series is q / (1 - q) times the last distance.
+ * The error of the last of two or more ever finer runs. If errors shrink by a ratio q from run to run and all point
+ * the same way, what remains is the rest of a geometric series: q / (1 - q) times the last distance.
  */
-export function extrapolatedError(distances: readonly number[]): number {
-  const [last, before] = [distances[distances.length - 1], distances.at(-2)];
-  if (before === undefined) return (last * MOST_RATIO) / (1 - MOST_RATIO);
+export function extrapolatedError(runs: readonly Findings[]): number {
+  const [finest, finer, coarse] = runs.toReversed();
+  const last = distance(finest, finer);
+  if (!coarse) return (last * MOST_RATIO) / (1 - MOST_RATIO);
+  const before = distance(finer, coarse);
   const ratio = Math.max(LEAST_RATIO, Math.min(MOST_RATIO, last / before || 0));
+  const series = ratio / (1 - ratio);
+  // 1 if the last run went on in the direction of the one before, 0 or less if it did not.
+  const drift = Math.max(0, Math.min(1, (distance(finest, coarse) - before) / last || 0));
+  const factor = Math.min(series, SCATTER_FACTOR + drift * drift * Math.max(0, series - SCATTER_FACTOR));
   // Two runs can agree by accident, so a sudden drop is believed only in part.
-  return (Math.max(last, 0.1 * before) * ratio) / (1 - ratio);
+  return factor * Math.max(last, 0.2 * before);
 }

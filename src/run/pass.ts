@@ -3,7 +3,7 @@
 import { Owner } from "../../bindings/memory.ts";
 import type { Propagator, Solver } from "../methods/method.ts";
 import type { Model } from "../model/model.ts";
-import type { Findings, Frame, Progress } from "../model/result.ts";
+import type { ErrorEstimate, Findings, Frame, Progress } from "../model/result.ts";
 import { EdgeWatch } from "./edges.ts";
 import { propagate } from "./propagate.ts";
 import { relax } from "./relax.ts";
@@ -62,4 +62,28 @@ export function* drive(model: Model, stepper: Propagator | Solver, pass: number,
   const edges = stepper.state && new EdgeWatch(model.space);
   if (stepper.state) edges?.look(stepper.state);
   return { findings: stepper.findings(), edges, interpolationError: 0 };
+}
+
+export interface Control {
+  /** The number of the next pass. */
+  pass: number;
+  /** The time, as `Date.now` gives it, after which refining stops. */
+  deadline: number;
+  /** The unsized bases that must grow for this accuracy, and their new numbers of points. */
+  enlargements(outcome: Outcome, accuracy: number | undefined): Map<string, number>;
+}
+
+export interface Solution extends Outcome {
+  /** If given, the run must go on with these bases enlarged. */
+  points?: Map<string, number>;
+  /** The choice's rival has become the cheaper way to the tolerance. */
+  outgrown?: boolean;
+}
+
+export function withError(outcome: Outcome, error: ErrorEstimate, warning?: string): Outcome {
+  const { findings } = outcome;
+  return {
+    ...outcome,
+    findings: { ...findings, error, warnings: warning ? [...findings.warnings, warning] : findings.warnings },
+  };
 }

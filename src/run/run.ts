@@ -11,7 +11,7 @@ import type { RunOptions } from "./options.ts";
 import type { Outcome, Steps } from "./pass.ts";
 import { modelAndChoice, type Prepared, prepare } from "./prepare.ts";
 import { Sizing } from "./sizing.ts";
-import { type Control, solve } from "./solve.ts";
+import { Solving } from "./solve.ts";
 
 /** Milliseconds of work after which timers, messages and abort signals get their turn. */
 const SLICE = 50;
@@ -65,19 +65,19 @@ export async function* frames(given: Job, options: RunOptions = {}): AsyncGenera
     let prepared = await prepare(given, options, owner);
     job = prepared.model.job;
     const sizing = new Sizing(job);
-    const control: Control = {
+    const deadline = Date.now() + 1000 * (options.timeLimit ?? Infinity);
+    const solving = new Solving({
       pass: 0,
-      deadline: Date.now() + 1000 * (options.timeLimit ?? Infinity),
-      abandons: (outcome) =>
-        Date.now() < control.deadline && sizing.needed(outcome, prepared.choice.request.tolerance).size > 0,
-    };
+      deadline,
+      enlargements: (outcome, accuracy) => (Date.now() < deadline ? sizing.needed(outcome, accuracy) : new Map()),
+    });
     for (;;) {
       const { model, choice } = prepared;
-      const solution = yield* pump(solve(choice.fit?.model ?? model, choice, control), options);
+      const solution = yield* pump(solving.solve(choice.fit?.model ?? model, choice), options);
       if (solution.outgrown && choice.rival) {
         prepared = { ...prepared, choice: choice.rival };
-      } else if (solution.abandoned) {
-        job = sizing.enlarged(job, sizing.needed(solution, choice.request.tolerance));
+      } else if (solution.points) {
+        job = sizing.enlarged(job, solution.points);
         owner.free();
         prepared = { ...prepared, ...(await modelAndChoice(job, options, owner)) };
       } else {

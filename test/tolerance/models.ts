@@ -38,7 +38,7 @@ export function randomVibronic(seed: number, modes = 4, points = 12): Job {
     modes: Object.fromEntries(names.map((q) => [q, { basis: "oscillator", points }])),
     hamiltonian,
     start: { state: states },
-    propagate: { until: Number(between(6, 14)), every: 0.25 },
+    propagate: { until: 6 + Math.floor(9 * random()), every: 0.25 },
   };
 }
 

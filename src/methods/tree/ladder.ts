@@ -28,7 +28,7 @@ function withRank(branch: Branch, rank: number): Branch {
 }
 
 export class TreeLadder implements Ladder {
-  readonly #model: Model;
+  #model: Model;
   readonly #request: Request;
   readonly #tolerance: number;
   #shape: Branch;
@@ -64,6 +64,10 @@ export class TreeLadder implements Ladder {
       errorBound,
     });
     return this.#current;
+  }
+
+  rebase(model: Model): void {
+    this.#model = model;
   }
 
   learn(shorterSteps: boolean): void {

@@ -154,8 +154,9 @@ export class TreePropagator implements Propagator {
   #resize(split: Split, node: number, leg: number, threshold: number, step: number): Split {
     const { tree } = this.state;
     const child = tree.bond(node, leg).node;
-    const look = this.#sweeps % SWEEPS_BETWEEN_LOOKS === 0;
-    const rule = { cap: tree.nodes[child].rank, threshold, horizon: 2 * step, look };
+    const ramping = this.#sweeps < 2 * RAMP_PAIRS;
+    const look = this.#sweeps % (ramping ? 2 : SWEEPS_BETWEEN_LOOKS) === 0;
+    const rule = { cap: tree.nodes[child].rank, threshold, horizon: 2 * step, look, keepAll: ramping };
     const { q, r, dropped } = adaptRank(this.#environments, split, node, leg, rule);
     this.#bound += dropped;
     this.largestRanks[child] = Math.max(this.largestRanks[child], q.shape[1]);

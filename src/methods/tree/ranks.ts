@@ -18,6 +18,8 @@ export interface RankRule {
    * and the one-site sweep cannot turn them into another.
    */
   look: boolean;
+  /** Drop nothing. At the start, the functions that are about to be filled still look empty. */
+  keepAll: boolean;
 }
 
 function targetRank(significant: number, { cap }: RankRule): number {
@@ -43,9 +45,10 @@ export function adaptRank(
   const coming = residual?.rates.map((rate) => rate * rule.horizon) ?? [];
   let target = targetRank(significant + coming.filter((value) => value > rule.threshold).length, rule);
   // A little slack keeps a rank from going up and down at every sweep.
-  if (rank <= target + Math.max(2, rank >> 3)) target = Math.max(target, rank);
+  if (rule.keepAll || rank <= target + Math.max(2, rank >> 3)) target = Math.max(target, rank);
   let [kept, added] = [Math.min(rank, target), Math.max(0, Math.min(coming.length, target - rank))];
-  while (kept > significant && added < coming.length && coming[added] > 2 * values[kept - 1] + 1e-3 * rule.threshold)
+  const least = rule.keepAll ? kept : significant;
+  while (kept > least && added < coming.length && coming[added] > 2 * values[kept - 1] + 1e-3 * rule.threshold)
     [kept, added] = [kept - 1, added + 1];
   const dropped = Math.sqrt(values.slice(kept).reduce((sum, value) => sum + value * value, 0));
   const smaller = kept < rank ? cut(split, kept) : split;
