@@ -23,8 +23,12 @@ export interface ReadOptions {
 async function readerOf({ name, text }: Source): Promise<Reader> {
   if (text.trim() === "") throw new InputError("This file is empty.", { file: name });
   if (!/\.(ya?ml|json)$/i.test(name)) {
+    if (/\.log$/i.test(name) || /Entering Gaussian System|Gaussian, Inc\.|Second-order Perturbative Anh/.test(text))
+      return (await import("./force-field/read.ts")).readGaussian;
     if (/\.(inp|op)$/i.test(name) || /^[ \t]*run-section\b/im.test(text))
       return (await import("./heidelberg/read.ts")).readHeidelberg;
+    if (/\.mop$/i.test(name) || /^\s*(SCALING FREQUENCIES|DALTON_FOR_MIDAS|#\s*0\s*MIDAS)/im.test(text))
+      return (await import("./force-field/read.ts")).readMidas;
     const { isMonomialTable, readMonomials } = await import("./monomials.ts");
     if (isMonomialTable(text)) return readMonomials;
   }

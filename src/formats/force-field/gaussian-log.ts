@@ -122,9 +122,29 @@ export function readForceConstants(log: Lines, span: Span): { frequencies: Row[]
   return { frequencies, derivatives: [...cubic, ...quartic] };
 }
 
-/** The indices are the axis and two modes. */
-export function readCoriolis(log: Lines, span: Span): Row[] | undefined {
-  return readBlock(log, span, "CORIOLIS COUPLINGS", /Coriolis couplings? larger than/i, 3);
+/** For each mode, its place in the list by rising frequency. The log's table also settles that for degenerate modes. */
+function readRanks(log: Lines, { analysis, to }: Span, frequencies: readonly number[]): number[] {
+  const listed = log.all
+    .slice(analysis, to)
+    .flatMap((line) => (/^\s*\(A\) \|/.test(line) ? (line.match(/\d+/g) ?? []) : []))
+    .map((mode) => Number(mode) - 1);
+  const modes = frequencies.map((_, mode) => mode);
+  const rising = modes.every((mode) => listed.includes(mode))
+    ? listed
+    : modes.toSorted((a, b) => frequencies[a] - frequencies[b]);
+  return modes.map((mode) => rising.indexOf(mode));
+}
+
+/**
+ * The indices are the axis and two modes. Gaussian renumbers this antisymmetric matrix as if it were symmetric: a printed
+ * value has the sign that belongs to the faster mode standing first. VPT2 squares it, but other methods need it right.
+ */
+export function readCoriolis(log: Lines, span: Span, frequencies: readonly number[]): Row[] | undefined {
+  const ranks = readRanks(log, span, frequencies);
+  return readBlock(log, span, "CORIOLIS COUPLINGS", /Coriolis couplings? larger than/i, 3)?.map((row) => {
+    const [, k, l] = row.indices;
+    return ranks[k - 1] < ranks[l - 1] ? { ...row, value: -row.value } : row;
+  });
 }
 
 /** For x, y and z of the Coriolis constants: which principal axis it is, counted by rising moment. */

@@ -7,7 +7,6 @@ import { scope } from "../../../bindings/memory.ts";
 import {
   AXES,
   columnsOf,
-  cross,
   dot,
   eigen,
   type Geometry,
@@ -43,8 +42,6 @@ function procrustes(from: Matrix, to: Matrix): { turn: number[][]; firmness: num
     return { turn: rowsOf(multiply(u, vh)), firmness: values[values.length - 1] };
   });
 }
-
-const handedness = ([x, y, z]: Matrix): number => Math.sign(dot(cross(x, y), z));
 
 /** Rotations from the axes of the archive into those that the Coriolis constants may refer to. */
 function candidateAxes(geometry: Geometry, { positions, axisOrder }: Printed): Matrix[] {
@@ -107,12 +104,12 @@ function align(modes: NormalModes, shells: readonly number[][], axes: Matrix, pr
   return matches ? times(turn, modes.vectors) : undefined;
 }
 
-/** In the axes of the archive; `axes` turns those into the printed ones. Undefined if the log's parts do not agree. */
+/** In the axes of the archive. Undefined if the log's parts do not agree. */
 export function recoverModes(
   geometry: Geometry,
   hessian: Matrix,
   printed: Printed,
-): { modes: NormalModes; axes: Matrix } | undefined {
+): NormalModes | undefined {
   const { frequencies } = printed;
   const computed = normalModes(geometry, hessian);
   const rising = frequencies.map((_, mode) => mode).sort((a, b) => frequencies[a] - frequencies[b]);
@@ -126,10 +123,9 @@ export function recoverModes(
     frequencies,
     vectors: frequencies.map((_, mode) => computed.vectors[rising.indexOf(mode)]),
   };
-  const candidates = candidateAxes(geometry, printed);
-  for (const axes of candidates.sort((a, b) => handedness(b) - handedness(a))) {
+  for (const axes of candidateAxes(geometry, printed)) {
     const vectors = align(modes, shells, axes, printed);
-    if (vectors) return { modes: { ...modes, vectors }, axes };
+    if (vectors) return { ...modes, vectors };
   }
   return undefined;
 }

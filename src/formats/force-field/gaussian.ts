@@ -52,7 +52,7 @@ function zetaMatrices(log: Lines, rows: readonly Row[], modes: number): Matrix[]
 }
 
 function readBody(log: Lines, span: Span, frequencies: Vector, derivatives: readonly Row[]): Body {
-  const [archive, masses, coriolis] = [readArchive(log, span), readMasses(log, span), readCoriolis(log, span)];
+  const [archive, masses, coriolis] = [readArchive(log, span), readMasses(log, span), readCoriolis(log, span, frequencies)];
   const [axisOrder, traces] = [readAxisOrder(log, span), readInertiaTraces(log, span, frequencies.length)];
   const known = archive?.positions.length === masses.length && masses.every((mass) => mass > 0) ? archive : undefined;
   const atoms = known?.positions.map((position, atom) => ({
@@ -86,10 +86,10 @@ function readBody(log: Lines, span: Span, frequencies: Vector, derivatives: read
       },
     );
   if (recovered) {
-    const { dipole, remarks } = readDipole(log, span, known, recovered.modes, derivatives);
+    const { dipole, remarks } = readDipole(log, span, known, recovered, derivatives);
     return {
       molecule: { ...body.molecule, ...(dipole && { dipole, charge: known.charge }) },
-      normalModes: { ...body.normalModes, vectors: recovered.modes.vectors.map((vector) => [...vector]) },
+      normalModes: { ...body.normalModes, vectors: recovered.vectors.map((vector) => [...vector]) },
       masses,
       remarks,
     };
@@ -120,10 +120,8 @@ export const readGaussian: Reader = ({ name, text }) => {
   body.masses.forEach((mass, atom) => {
     parameters[`m${atom + 1}`] = `${mass} amu`;
   });
-  if (body.normalModes.vectors) {
-    parameters.inertiaOrder = 0;
-    for (const isotope of ISOTOPES) parameters[isotope] = `${isotopeMass(isotope)} amu`;
-  }
+  if (body.normalModes.vectors) parameters.inertiaOrder = 0;
+  if (body.masses.length > 0) for (const isotope of ISOTOPES) parameters[isotope] = `${isotopeMass(isotope)} amu`;
   const remarks = body.remarks;
   if (log.first(/Anharmonic Analysis/i, 0, span.analysis) >= 0)
     remarks.push("The log holds several anharmonic jobs; the last was read.");

@@ -21,7 +21,8 @@ export function errorEstimator(effective: Effective): (state: State) => number {
     const filling = frequencies.map((_, mode) => quantaOf(state, mode) + 0.5);
     return filling.reduce((sum, n, k) => {
       const shift = filling.reduce((total, other, l) => total + sizes[k][l] * other, 0);
-      return sum + (SHARE * n * shift * shift) / frequencies[k];
+      // No more than the mode's whole energy.
+      return sum + n * Math.min(frequencies[k], (SHARE * shift * shift) / frequencies[k]);
     }, 0);
   };
 }

@@ -57,7 +57,10 @@ function* solve(model: Model, count: number): Generator<number, Findings> {
   yield 0.2;
   const quanta = job.vpt2?.quanta ?? Infinity;
   const multiplets = withPartners(lowestMultiplets(shells, count, quanta), shells, resonances);
-  const search = new PolyadSearch(effective, shells, multiplets, criteria.treated);
+  // Most computed fields lack quartic terms of four modes. Without those, which nearly cancel the cubic part of a
+  // coupling of four modes, such couplings would be far too large.
+  const complete = terms.some(({ variables }) => new Set(variables).size === 4 && variables[3] < names.length);
+  const search = new PolyadSearch(effective, shells, multiplets, criteria.treated ? 3 + Number(complete) : 0);
   for (let multiplet = 0; multiplet < multiplets.length; multiplet++) {
     search.couple(multiplet);
     yield 0.2 + (0.4 * multiplet) / multiplets.length;
@@ -78,8 +81,10 @@ function* solve(model: Model, count: number): Generator<number, Findings> {
     yield 0.6 + (0.4 * done) / polyads.length;
   }
   const ground = effective.energy([]);
-  const levels = eigenstates
-    .filter(({ leading }) => leading.length <= quanta)
+  const listed = eigenstates.filter(({ leading }) => leading.length <= quanta);
+  const sunken = listed.filter(({ leading, energy }) => leading.length > 0 && energy <= ground);
+  const levels = listed
+    .filter((eigenstate) => !sunken.includes(eigenstate))
     .sort((a, b) => a.energy - b.energy)
     .slice(0, count)
     .map(({ energy, leading, sums }) => ({
@@ -102,6 +107,8 @@ function* solve(model: Model, count: number): Generator<number, Findings> {
     untreated.length > 0 && `Fermi resonances were not treated: ${describeFermi(untreated, shells, names)}.`,
     doubtful.length > 0 &&
       `Perturbation theory is unreliable for ${doubtful.length} of the levels, first for ${doubtful[0].label}: the anharmonicity is too large.`,
+    sunken.length > 0 &&
+      `Perturbation theory puts ${labelOf(sunken[0].leading, names)} below the ground state; ${sunken.length} such levels are left out.`,
     purity < 0.5 && "The job's modes are far from normal modes; a label names the normal mode that resembles one most.",
     quanta < Infinity && `Only levels of up to ${quanta} quanta are listed.`,
   ].filter((warning) => typeof warning === "string");

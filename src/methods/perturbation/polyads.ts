@@ -45,12 +45,12 @@ export class PolyadSearch {
   readonly #members: number[][];
   readonly #couplings: Coupling[] = [];
 
-  /** The multiplets stand by rising energy. Unless `treated`, only states of one multiplet are coupled. */
+  /** The multiplets stand by rising energy. A coupling may change the quanta of `reach` shells at most. */
   constructor(
     readonly effective: Effective,
     readonly shells: readonly Shell[],
     readonly multiplets: readonly Multiplet[],
-    readonly treated: boolean,
+    readonly reach: number,
   ) {
     this.#states = multiplets.flatMap(({ states }) => states);
     this.#energies = this.#states.map((state) => effective.energy(state));
@@ -73,11 +73,12 @@ export class PolyadSearch {
     const { multiplets, shells } = this;
     const widest = WIDEST_GAP * shells[shells.length - 1].frequency;
     const level = (multiplet: number): number => mean(this.#members[multiplet].map((state) => this.#energies[state]));
-    for (let second = first; second < (this.treated ? multiplets.length : first + 1); second++) {
+    for (let second = first; second < multiplets.length; second++) {
       const gap = multiplets[second].energy - multiplets[first].energy;
       if (gap > widest) break;
       const steps = stepsBetween(multiplets[first].shells, multiplets[second].shells);
-      if (steps.length > 4 || (steps.length > 0 && gap > WIDEST_GAP * shells[modeOf(steps[0])].frequency)) continue;
+      if (steps.length > 4 || new Set(steps).size > this.reach) continue;
+      if (steps.length > 0 && gap > WIDEST_GAP * shells[modeOf(steps[0])].frequency) continue;
       const block = this.#block(first, second);
       if (block.length === 0) continue;
       const size = Math.min(this.#members[first].length, this.#members[second].length);
