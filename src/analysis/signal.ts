@@ -95,7 +95,3 @@ export async function withSamples<Value>(
     return analyse(samplesOf(signal, options, names), names);
   });
 }
-
-/** The weights of the trapezoidal rule. */
-export const trapezoid = (times: readonly number[]): number[] =>
-  times.map((time, j) => ((times[j + 1] ?? time) - (times[j - 1] ?? time)) / 2);

@@ -5,7 +5,8 @@ import { fourierSum } from "../../bindings/signal.ts";
 import { Tensor } from "../../bindings/tensor.ts";
 import { InputError } from "../model/errors.ts";
 import type { Quantity } from "../model/job.ts";
-import { cosineWindow, type EnergyRange, type Signal, trapezoid, withSamples } from "./signal.ts";
+import { trapezoid } from "./probe.ts";
+import { cosineWindow, type EnergyRange, type Signal, withSamples } from "./signal.ts";
 
 export interface SpectrumOptions extends EnergyRange {
   /** The power k of the window cos(pi t / 2T)^k; 1 unless given. */

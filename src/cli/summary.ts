@@ -15,6 +15,7 @@ const KINDS: Record<ErrorEstimate["kind"], string> = {
   bound: "a bound",
   comparison: "from comparison with coarser runs",
   convergence: "from the rate of convergence",
+  perturbation: "a guess from the last order of perturbation theory",
 };
 
 export function printError({ error, levels }: Result, { level }: Display): string | undefined {

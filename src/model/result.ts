@@ -32,8 +32,8 @@ export interface Level {
 export interface ErrorEstimate {
   /** The largest error in populations and autocorrelation, or in energies. It leaves out that of the primitive grids. */
   estimate: number;
-  /** `bound` is rigorous up to the integrator's own estimate; `comparison` comes from coarser runs. */
-  kind: "bound" | "comparison" | "convergence";
+  /** `bound` is rigorous up to the integrator's own estimate; `comparison` comes from coarser runs; `perturbation` is a guess from the last order. */
+  kind: "bound" | "comparison" | "convergence" | "perturbation";
   /** If one was asked for. */
   tolerance?: number;
 }
@@ -109,7 +109,7 @@ export interface Diagnostics {
   /** [electronic state][time], not divided by the norm: of all terms, and of those on several combined modes. */
   energies?: { total: number[][]; correlated: number[][] };
   /** For each mode and time: the populations of its points, then those of its basis functions. */
-  grids?: { mode: string; points: number[]; values: number[][] }[];
+  grids?: { mode: string; state?: number; points: number[]; values: number[][] }[];
   /** The sum of psi(t/2)^2, where that is not the autocorrelation. */
   unconjugated?: Autocorrelation;
 }

@@ -14,38 +14,52 @@ export function outputTimes(span: number, spacing: number): number[] {
   return Array.from({ length: count + 1 }, (_, index) => (index < count ? index * spacing : span));
 }
 
+/**
+ * How a value is found. `start`: the overlap with the first wave function; `mirrored`: the unconjugated overlaps of each
+ * with itself and with the one before; `squares`: with itself alone; or by a function.
+ */
+export type Pairing = "start" | "mirrored" | "squares" | (() => Complex);
+
 export class Correlation {
   readonly series: Series;
   readonly #wanted: number[];
   #next = 0;
   #last: { time: number; state: Wavefunction } | undefined;
 
-  /** `carrier` is the mean energy. Its phase is taken out for interpolation, which leaves a slow function. */
+  /**
+   * `carrier` is the mean energy. Its phase is taken out for interpolation, which leaves a slow function. `origin` is
+   * the time of the start, which lies earlier for a run that is taken up.
+   */
   constructor(
     task: Propagation,
-    readonly mirrored: boolean,
+    readonly pairing: Pairing,
     readonly ownSteps: boolean,
     readonly carrier: number,
+    readonly origin = task.from,
   ) {
-    this.#wanted = outputTimes((mirrored ? 2 : 1) * (task.until - task.from), task.correlationEvery);
+    const reach = pairing === "mirrored" || pairing === "squares" ? 2 : 1;
+    const passed = reach * (task.from - origin);
+    this.#wanted = outputTimes(reach * (task.until - task.from), task.correlationEvery).map((time) => passed + time);
     this.series = new Series(1e-9 * task.every);
   }
 
-  /** `time` counts from the start. */
-  record(time: number, state: Wavefunction): void {
+  record(now: number, state: Wavefunction): void {
+    const time = now - this.origin;
     const add = (at: number, value: Complex): void => {
       const { re, im } = times(value, phase(this.carrier * at));
       this.series.add(at, [re, im]);
     };
-    if (!this.mirrored) {
+    if (typeof this.pairing === "function") {
+      add(time, this.pairing());
+    } else if (this.pairing === "start") {
       this.#last ??= { time, state: state.copy() };
       add(time, this.#last.state.overlap(state, true));
-      return;
+    } else {
+      if (this.#last) add(this.#last.time + time, this.#last.state.overlap(state, false));
+      add(2 * time, state.overlap(state, false));
+      this.#last?.state.free();
+      if (this.pairing === "mirrored") this.#last = { time, state: state.copy() };
     }
-    if (this.#last) add(this.#last.time + time, this.#last.state.overlap(state, false));
-    add(2 * time, state.overlap(state, false));
-    this.#last?.state.free();
-    this.#last = { time, state: state.copy() };
   }
 
   /** Appends the points that can be given now. */

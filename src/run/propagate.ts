@@ -6,6 +6,7 @@ import type { Frame } from "../model/result.ts";
 import type { Propagation } from "../model/task.ts";
 import { Correlation, outputTimes } from "./correlation.ts";
 import { EdgeWatch } from "./edges.ts";
+import { recorderOf } from "./extras.ts";
 import { ENERGY_COLUMN, FIRST_POPULATION_COLUMN, frameOf, observe, seriesOf } from "./observe.ts";
 import type { Outcome, Steps } from "./pass.ts";
 import { Series } from "./series.ts";
@@ -19,7 +20,11 @@ export function* propagate(model: Model, task: Propagation, propagator: Propagat
   const series = new Series(1e-9 * task.every);
   const edges = new EdgeWatch(model.space);
   const frames: Frame[] = [];
-  let correlation: Correlation | undefined;
+  const first = observe(model, propagator);
+  const recorder = recorderOf(model, propagator, first[ENERGY_COLUMN]);
+  const origin = model.job.resume?.origin;
+  const pairing = model.mirrored ? "mirrored" : origin && recorder ? recorder.overlapWithStart() : "start";
+  const correlation = new Correlation(task, pairing, propagator.ownSteps, first[ENERGY_COLUMN], origin?.time);
   let nextLook = task.from;
   for (;;) {
     const complete = propagator.time >= task.until;
@@ -28,11 +33,11 @@ export function* propagate(model: Model, task: Propagation, propagator: Propagat
       nextLook = propagator.time + span / EDGE_LOOKS;
     }
     const known = frames.length;
+    recorder?.stepped();
     if (propagator.ownSteps || propagator.time >= outputs[known]) {
-      const row = observe(model, propagator);
-      series.add(propagator.time, row);
-      correlation ??= new Correlation(task, model.mirrored, propagator.ownSteps, row[ENERGY_COLUMN]);
-      correlation.record(propagator.time - task.from, propagator.state);
+      series.add(propagator.time, known === 0 ? first : observe(model, propagator));
+      correlation.record(propagator.time, propagator.state);
+      recorder?.sample(outputs);
       while (frames.length < outputs.length) {
         const values = series.at(outputs[frames.length], complete);
         if (!values) break;
@@ -51,6 +56,8 @@ export function* propagate(model: Model, task: Propagation, propagator: Propagat
     FIRST_POPULATION_COLUMN,
     FIRST_POPULATION_COLUMN + model.space.names.states.length,
   );
-  const interpolationError = Math.max(0, ...populationDoubts, ...(correlation?.series.doubts ?? []));
-  return { findings: { ...seriesOf(frames), ...propagator.findings() }, edges, interpolationError };
+  const interpolationError = Math.max(0, ...populationDoubts, ...correlation.series.doubts);
+  const [own, recorded] = [propagator.findings(), recorder?.finish(outputs)];
+  const warnings = [...own.warnings, ...(recorded?.warnings ?? [])];
+  return { findings: { ...seriesOf(frames), ...own, ...recorded, warnings }, edges, interpolationError };
 }

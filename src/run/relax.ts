@@ -6,6 +6,7 @@ import type { Model } from "../model/model.ts";
 import type { Frame } from "../model/result.ts";
 import type { Relaxation } from "../model/task.ts";
 import { EdgeWatch } from "./edges.ts";
+import { recorderOf } from "./extras.ts";
 import { frameOf, observe, seriesOf } from "./observe.ts";
 import type { Outcome, Steps } from "./pass.ts";
 
@@ -31,10 +32,13 @@ export function* relax(
 ): Steps<Outcome> {
   const frames: Frame[] = [];
   const { until = Infinity, every } = task;
+  const recorder = recorderOf(model, propagator, 0);
+  recorder?.stepped();
   let [estimate, settled] = [Infinity, 0];
   for (;;) {
     const frame = frameOf(model, pass, propagator.time, observe(model, propagator));
     frames.push(frame);
+    recorder?.sample();
     estimate = remainingFall(frames);
     settled = estimate <= tolerance / 4 ? settled + 1 : 0;
     const fall = Math.abs(frames[0].energy - frame.energy) + tolerance;
@@ -49,13 +53,14 @@ export function* relax(
     // A tree's steps come in pairs, and only whole pairs lower the energy steadily.
     for (let steps = 0; limit < Infinity ? propagator.time < limit : steps < 2; steps++) {
       propagator.advance(limit);
+      recorder?.stepped();
       yield { progress: { pass, fraction }, frames: [] };
     }
   }
   const edges = new EdgeWatch(model.space);
   edges.look(propagator.state);
   const { energy } = frames[frames.length - 1];
-  const own = propagator.findings();
+  const [own, recorded] = [propagator.findings(), recorder?.finish(frames.map(({ time }) => time))];
   const unsettled =
     estimate < Infinity ? [] : ["The energy has not settled: it is still falling, and no more slowly than before."];
   const error = {
@@ -65,9 +70,10 @@ export function* relax(
   const findings = {
     ...seriesOf(frames),
     ...own,
+    ...recorded,
     levels: [{ energy, label: "relaxed", J: 0 }],
     error,
-    warnings: [...own.warnings, ...unsettled],
+    warnings: [...own.warnings, ...(recorded?.warnings ?? []), ...unsettled],
   };
   return { findings, edges, interpolationError: 0 };
 }

@@ -22,8 +22,11 @@ export interface StoredWavefunction {
   /** Each mode's grid, `el` included if there are several states. */
   modes: Record<string, number[]>;
   tensors: StoredTensor[];
-  /** What the autocorrelation needs to go on: the time of the start, and the start unless C(2t) comes from psi(t) alone. */
-  origin?: { time: number; tensors?: StoredTensor[] };
+  /**
+   * What correlation functions need to go on: the time of the start, whether C(2t) comes from psi(t) alone, and the
+   * start itself if any of them needs it.
+   */
+  origin?: { time: number; mirrored: boolean; tensors?: StoredTensor[] };
 }
 
 export interface RestartSpec {
@@ -109,7 +112,7 @@ export const storedWavefunction = z.strictObject({
   time: z.number(),
   modes: named(numbers),
   tensors,
-  origin: z.optional(z.strictObject({ time: z.number(), tensors: z.optional(tensors) })),
+  origin: z.optional(z.strictObject({ time: z.number(), mirrored: z.boolean(), tensors: z.optional(tensors) })),
 });
 
 const restartKeys = {
