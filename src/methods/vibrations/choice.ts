@@ -24,7 +24,8 @@ export function chooseLevelMethod({ job, space, task, hamiltonian }: Model, { to
   // Only a basis of configurations sizes each oscillator from the levels, and sees the holes of a force field.
   const isUnsized = specs.some((spec) => spec.basis === "oscillator" && spec.points === undefined);
   const isSmall = modes <= FEW_MODES || product(space.sizes) * (count + 4) <= SMALL_GRID;
-  if (isSmall && !job.dipole && !(isUnsized && modes > 1)) return ["lanczos", "vci", "tree"];
+  const needsFit = hamiltonian.some((term) => term.potential);
+  if (isSmall && !job.dipole && (needsFit || !isUnsized || modes < 2)) return ["lanczos", "vci", "tree"];
   const isPairwise = hamiltonian.every(
     ({ factors }) => factors.filter(({ mode }) => mode !== space.electronic).length < 3,
   );

@@ -6,7 +6,7 @@ import { Tensor } from "../../../bindings/tensor.ts";
 import { InputError } from "../../model/errors.ts";
 import { printFormula } from "../../model/formula.ts";
 import type { Model } from "../../model/model.ts";
-import type { Operator } from "../../model/operator.ts";
+import type { ModeFactor, Operator } from "../../model/operator.ts";
 import { Space } from "../../model/space.ts";
 import { betweenFunctions, type ModalOperator, unitColumn } from "./modal-operator.ts";
 import { MeanField } from "./self-consistent.ts";
@@ -17,9 +17,22 @@ export const MOST_FUNCTIONS = 256;
 /** Each mode's mean field is a dense matrix. */
 const MOST_POINTS = 2048;
 
-export function isUnsized({ job, space }: Model, mode: number): boolean {
+const tabulated = new WeakMap<Operator, Set<number>>();
+
+function tabulatedModes(operator: Operator): Set<number> {
+  const hasTable = ({ atoms }: ModeFactor): boolean => atoms.some(({ kind }) => kind === "table");
+  const modes =
+    tabulated.get(operator) ??
+    new Set(operator.flatMap(({ factors }) => factors.filter(hasTable).map(({ mode }) => mode)));
+  tabulated.set(operator, modes);
+  return modes;
+}
+
+/** A table, such as those of a fitted potential, ties a mode to its grid. */
+export function isUnsized({ job, space, hamiltonian }: Model, mode: number): boolean {
   const spec = mode === space.electronic ? undefined : job.modes?.[space.modes[mode].name];
-  return spec?.basis === "oscillator" && spec.points === undefined;
+  if (spec?.basis !== "oscillator" || spec.points !== undefined) return false;
+  return !tabulatedModes(hamiltonian).has(mode);
 }
 
 export const levelCount = ({ task }: Model): number => (task.kind === "levels" ? task.count : 1);
