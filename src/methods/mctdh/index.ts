@@ -2,4 +2,4 @@
 
 import type { Listing } from "../method.ts";
 
-export const mctdhMethods: Listing[] = [];
+export const mctdhMethods: Listing[] = [["mctdh", async () => (await import("./method.ts")).mctdh]];

@@ -1,0 +1,34 @@
+// How many functions: what they cost, and which groups need more.
+
+import type { Layout } from "./layout.ts";
+
+const GROWTH = 1.4;
+/** A function that never holds more than this is rounding noise. */
+const EMPTY = 1e-24;
+
+/** A few copies of the state, and the Krylov vectors and registers of the largest local step. */
+export function layoutBytes(layout: Layout): number {
+  const { cores, functions } = layout.entries;
+  return 16 * (5 * (cores + functions) + 32 * Math.max(cores, functions));
+}
+
+/** The count that a search starts from. */
+export const firstCount = (modes: number): number => (modes <= 8 ? 3 : 2);
+
+/**
+ * More functions where the last one holds most. Every group whose last function matters at all grows, so that the
+ * difference between two runs shows all that the first one lacks.
+ */
+export function grown(layout: Layout, lastPopulations: readonly (readonly number[])[]): Layout {
+  const open = lastPopulations.flatMap((sets, group) => sets.filter((_, set) => !layout.isFull(group, set)));
+  const worst = Math.max(0, ...open);
+  return layout.recounted((count, group, set) => {
+    const population = lastPopulations[group][set];
+    if (population < Math.max(EMPTY, 1e-3 * worst)) return count;
+    return population > 0.05 * worst ? Math.max(count + 1, Math.round(GROWTH * count)) : count + 1;
+  });
+}
+
+/** There is no count below 1, but the difference from a finer run says as much. */
+export const thinned = (layout: Layout): Layout =>
+  layout.recounted((count) => (count === 1 ? 2 : count - Math.max(1, Math.round(count / 4))));
