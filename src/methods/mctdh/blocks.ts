@@ -45,7 +45,8 @@ export function withinSets(matrix: Tensor, counts: readonly number[]): Tensor {
   for (let plane = 0, at = 0; plane < matrix.planes && counts.length > 1; plane++) {
     counts.forEach((count, set) => {
       const first = total(counts, set);
-      for (let row = 0; row < count; row++, at += width) entries.fill(0, at, at + first).fill(0, at + first + count, at + width);
+      for (let row = 0; row < count; row++, at += width)
+        entries.fill(0, at, at + first).fill(0, at + first + count, at + width);
     });
   }
   return matrix;

@@ -47,7 +47,9 @@ export class ConstantMeanField implements Stepper {
       );
     });
     if (!predicted) return Infinity;
-    const midway = withFields(operator, state, time + step / 2, (fields) => moving.map((group) => this.#held(fields, group)));
+    const midway = withFields(operator, state, time + step / 2, (fields) =>
+      moving.map((group) => this.#held(fields, group)),
+    );
     const errors = moving.map((group, index) => {
       const prediction = state.functions[group].copy();
       if (!this.#move(state, group, midway[index], given.functions[group], step / 2)) return Infinity;

@@ -49,7 +49,8 @@ export class Fields {
     this.#matrices[group] = matrices;
     operator.blocks.forEach(({ bra, ket }, block) => {
       const size = Math.max(counts[bra], counts[ket]);
-      const part = (): Tensor => matrices.slice(1, total(counts, bra), counts[bra]).slice(2, total(counts, ket), counts[ket]);
+      const part = (): Tensor =>
+        matrices.slice(1, total(counts, bra), counts[bra]).slice(2, total(counts, ket), counts[ket]);
       this.#parts[block][group]?.free();
       this.#parts[block][group] =
         counts.length === 1 ? matrices : scope(() => resized(part(), [matrices.shape[0], size, size])).keep();
@@ -86,7 +87,9 @@ export class Fields {
   expectation(cores: readonly Tensor[] = this.state.cores): Complex {
     return scope(() =>
       this.apply(cores)
-        .map((image, set) => plus(cores[set].overlap(image), times(this.operator.numbered.offset, cores[set].overlap(cores[set]))))
+        .map((image, set) =>
+          plus(cores[set].overlap(image), times(this.operator.numbered.offset, cores[set].overlap(cores[set]))),
+        )
         .reduce(plus, ZERO),
     );
   }

@@ -42,7 +42,13 @@ export class Layout {
       const primitive = group.modes.length === 1 && fitting[index].every((count) => count === pointsOf(group));
       const others = (set: number): number => packets * product(fitting.toSpliced(index, 1).map((each) => each[set]));
       const counts = fitting[index].map((count, set) => (primitive ? count : Math.min(count, others(set))));
-      return { modes: group.modes, counts, sizes: group.modes.map((mode) => sizes[mode]), points: pointsOf(group), primitive };
+      return {
+        modes: group.modes,
+        counts,
+        sizes: group.modes.map((mode) => sizes[mode]),
+        points: pointsOf(group),
+        primitive,
+      };
     });
     this.sets = wanted[0].counts.length;
     this.groups = orderLegs(groups, ({ counts }) => Math.max(...counts)).map((group, index) => ({

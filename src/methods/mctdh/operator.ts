@@ -58,7 +58,8 @@ export class MctdhOperator {
       return size;
     };
     this.range = numbered.terms.reduce(
-      (sum, { coefficient, factors }) => sum + factors.reduce((size, each) => size * sizeOf(each), magnitude(coefficient)),
+      (sum, { coefficient, factors }) =>
+        sum + factors.reduce((size, each) => size * sizeOf(each), magnitude(coefficient)),
       0,
     );
     this.#fillBlocks();
@@ -68,7 +69,8 @@ export class MctdhOperator {
   /** The pairs of sets that a term's electronic factor joins. */
   #elements(number: number | undefined): { bra: number; ket: number; value: Complex }[] {
     const { sets, space } = this.layout;
-    if (sets === 1 || number === undefined) return Array.from({ length: sets }, (_, set) => ({ bra: set, ket: set, value: ONE }));
+    if (sets === 1 || number === undefined)
+      return Array.from({ length: sets }, (_, set) => ({ bra: set, ket: set, value: ONE }));
     return scope(() => {
       const matrix = denseMatrix(this.numbered.factor(space.electronic as number, number));
       return Array.from({ length: sets * sets }, (_, at) => ({
@@ -95,7 +97,9 @@ export class MctdhOperator {
         numbers[group].set(onModes.join(), channel);
         return channel;
       });
-      const within = channels.map((channel, group) => (channel === UNIT && !groups[group].primitive ? IDENTITY : channel));
+      const within = channels.map((channel, group) =>
+        channel === UNIT && !groups[group].primitive ? IDENTITY : channel,
+      );
       for (const { bra, ket, value } of this.#elements(byMode.get(space.electronic ?? -1))) {
         const block = blocks.get(bra * sets + ket) ?? { bra, ket, entries: [] };
         blocks.set(bra * sets + ket, block);
@@ -154,7 +158,12 @@ export class MctdhOperator {
   matrixPlan(group: number): Plan {
     const entries = (): Entry[] =>
       this.channels[group].map((factors, output) => ({ ...unit([IDENTITY, ...factors]), output }));
-    return this.#plan(`matrix ${group}`, [undefined, ...this.layout.groups[group].modes], entries, this.channels[group].length);
+    return this.#plan(
+      `matrix ${group}`,
+      [undefined, ...this.layout.groups[group].modes],
+      entries,
+      this.channels[group].length,
+    );
   }
 
   /** Every channel times its mean field, on a group's functions. */
@@ -167,7 +176,9 @@ export class MctdhOperator {
   /** Every channel's matrix times its mean field. */
   bondPlan(group: number): Plan {
     return this.#plan(`bond ${group}`, [undefined, undefined], () =>
-      this.channels[group].map((_, channel) => unit([channel === UNIT && this.layout.sets === 1 ? IDENTITY : channel, channel])),
+      this.channels[group].map((_, channel) =>
+        unit([channel === UNIT && this.layout.sets === 1 ? IDENTITY : channel, channel]),
+      ),
     );
   }
 

@@ -62,7 +62,12 @@ export class MctdhPropagator implements Propagator {
     this.#model = model;
     this.#settings = settings;
     this.#hamiltonian = operator;
-    this.#stepper = new STEPPERS[integrator]({ operator, settings, imaginary: model.task.kind !== "propagate", krylov });
+    this.#stepper = new STEPPERS[integrator]({
+      operator,
+      settings,
+      imaginary: model.task.kind !== "propagate",
+      krylov,
+    });
     this.#step = FIRST_PHASE / (operator.range || 1);
     this.#whole = state;
     this.#record = layout.packets > 1 ? new PacketRecord(operator, state) : undefined;
@@ -70,7 +75,8 @@ export class MctdhPropagator implements Propagator {
     this.time = startTime(model);
     this.lastPopulations = layout.groups.map(({ counts }) => counts.map(() => 0));
     this.#look();
-    for (const [name, observable] of model.expectations) this.#observables.set(name, new MctdhOperator(layout, observable));
+    for (const [name, observable] of model.expectations)
+      this.#observables.set(name, new MctdhOperator(layout, observable));
   }
 
   advance(limit: number): void {

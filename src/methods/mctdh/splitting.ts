@@ -69,7 +69,12 @@ export class Splitting implements Stepper {
     };
     if (!firstHalf) goBack();
     const weighted = multiply(state.functions[group], weights);
-    evolve(onFunctions(operator, group, meanFields), weighted.reshape(...sizes, total(counts)), exponent(step, imaginary), krylov);
+    evolve(
+      onFunctions(operator, group, meanFields),
+      weighted.reshape(...sizes, total(counts)),
+      exponent(step, imaginary),
+      krylov,
+    );
     const guided = weighted.copy().add(state.functions[group], MEMORY * weighted.norm());
     const functions = Tensor.join(
       1,

@@ -24,7 +24,9 @@ export interface Piece {
 function piecesOf(layout: Layout, build: (tree: Tree) => TreeState): Piece[] {
   const { groups, sets, space } = layout;
   const electronic = sets > 1 ? [space.electronic as number] : [];
-  const children = groups.map(({ modes, points, primitive }) => (primitive ? modes[0] : { children: [...modes], rank: points }));
+  const children = groups.map(({ modes, points, primitive }) =>
+    primitive ? modes[0] : { children: [...modes], rank: points },
+  );
   const tree = new Tree({ children: [...children, ...electronic], rank: 1 }, space.sizes);
   const state = build(tree);
   const rootLeg = (mode: number): number => {
@@ -44,7 +46,10 @@ function piecesOf(layout: Layout, build: (tree: Tree) => TreeState): Piece[] {
   const whole = permuted(state.tensor(ROOT), [...electronic.map(rootLeg), ...legs]);
   state.free();
   if (sets === 1) return [{ core: whole, functions }];
-  return Array.from({ length: sets }, (_, set) => ({ core: whole.slice(0, set, 1).reshape(...whole.shape.slice(1)), functions }));
+  return Array.from({ length: sets }, (_, set) => ({
+    core: whole.slice(0, set, 1).reshape(...whole.shape.slice(1)),
+    functions,
+  }));
 }
 
 /** `present` with up to `count` more columns: the leading directions of the candidates outside its span. */
@@ -52,7 +57,10 @@ function enlarged(present: Tensor, candidates: Tensor, count: number): Tensor {
   const least = 1e-14 * candidates.overlap(candidates).re;
   const rest = candidates.copy().add(multiply(present, multiply(present, candidates, "adjoint")), -1);
   const { values, vectors } = hermitianEigen(multiply(rest, rest, "adjoint"));
-  const taken = Math.min(count, values.filter((weight) => weight > Math.max(least, 1e-3 * values[values.length - 1])).length);
+  const taken = Math.min(
+    count,
+    values.filter((weight) => weight > Math.max(least, 1e-3 * values[values.length - 1])).length,
+  );
   if (taken === 0) return present;
   const leading = multiply(rest, vectors.slice(1, values.length - taken, taken));
   return Tensor.join(1, [present, qr(Tensor.join(1, [present, leading])).q.slice(1, present.shape[1], taken)]);
@@ -76,13 +84,20 @@ function filled(operator: MctdhOperator, group: number, given: Tensor, count: nu
       const { points } = operator.layout.space.modes[mode].basis;
       const shaped = present.reshape(...sizes, present.shape[1]);
       const rows = scaleRows(shaped.unfold(leg).transpose(), points);
-      return rows.transpose().fold(shaped.shape, leg).reshape(...present.shape);
+      return rows
+        .transpose()
+        .fold(shaped.shape, leg)
+        .reshape(...present.shape);
     });
     return Tensor.join(1, products);
   };
   const sources = [
     ...(forLevels ? [timesCoordinates, coupled] : [coupled, timesCoordinates]),
-    (present: Tensor): Tensor => images(present, operator.channels[group].map(() => 1)),
+    (present: Tensor): Tensor =>
+      images(
+        present,
+        operator.channels[group].map(() => 1),
+      ),
     (present: Tensor): Tensor => Tensor.random(present.shape, planes, present.shape[1]),
   ];
   let functions = given;
@@ -119,7 +134,8 @@ export function fitted(operator: MctdhOperator, packets: readonly Piece[][], for
   const projected = ({ core, functions }: Piece, set: number): Tensor =>
     layout.groups.reduce((last, { leg }, group) => {
       const [basis, own] = [bases[group]?.[set], functions[group]];
-      if (basis) return multiplyLeg(own ? multiply(basis, own, "adjoint") : basis, last, leg, own ? "plain" : "adjoint");
+      if (basis)
+        return multiplyLeg(own ? multiply(basis, own, "adjoint") : basis, last, leg, own ? "plain" : "adjoint");
       return own ? multiplyLeg(own, last, leg) : last;
     }, core);
   const cores = packets[0].map((_, set) =>
@@ -140,7 +156,9 @@ export function fitted(operator: MctdhOperator, packets: readonly Piece[][], for
 /** A state in another layout of the same groups. */
 export function recast(state: MctdhState, operator: MctdhOperator): MctdhState {
   const { layout } = operator;
-  const before = layout.groups.map(({ modes }) => state.layout.groups.findIndex((group) => group.modes[0] === modes[0]));
+  const before = layout.groups.map(({ modes }) =>
+    state.layout.groups.findIndex((group) => group.modes[0] === modes[0]),
+  );
   const legs = layout.onLegs(
     before.map((group) => state.layout.groups[group].leg),
     PACKET_LEG,
@@ -148,7 +166,9 @@ export function recast(state: MctdhState, operator: MctdhOperator): MctdhState {
   return scope(() => {
     const pieces = state.cores.map((core, set) => ({
       core: permuted(core, legs),
-      functions: before.map((group) => (state.layout.groups[group].primitive ? undefined : state.functionsOf(group, set))),
+      functions: before.map((group) =>
+        state.layout.groups[group].primitive ? undefined : state.functionsOf(group, set),
+      ),
     }));
     return fitted(operator, [pieces], true);
   });
@@ -163,9 +183,15 @@ export function startOf(model: Model, operator: MctdhOperator, planes: Planes): 
       piecesOf(operator.layout, (tree) => TreeState.fromProducts(tree, products, planes)),
     );
     const state = fitted(operator, packets, task.kind === "levels");
-    const weights = packets.map((_, packet) => state.cores.reduce((sum, core) => sum + core.weights(PACKET_LEG)[packet], 0));
+    const weights = packets.map((_, packet) =>
+      state.cores.reduce((sum, core) => sum + core.weights(PACKET_LEG)[packet], 0),
+    );
     const factors = weights.map((weight) => 1 / Math.sqrt(weight));
-    state.setCores(state.cores.map((core) => scaleRows(core.unfold(PACKET_LEG).transpose(), factors).transpose().fold(core.shape, PACKET_LEG)));
+    state.setCores(
+      state.cores.map((core) =>
+        scaleRows(core.unfold(PACKET_LEG).transpose(), factors).transpose().fold(core.shape, PACKET_LEG),
+      ),
+    );
     return { state, lost: 1 - Math.min(...weights) };
   });
 }

@@ -160,7 +160,9 @@ export class MctdhState implements Wavefunction {
         if (primitive) return visit(mode, Tensor.join(0, unfolded), 1);
         const weighted = Tensor.join(
           1,
-          split(this.functions[index], 1, counts).map((own, set) => multiply(own, qr(unfolded[set]).r, "plain", "transposed")),
+          split(this.functions[index], 1, counts).map((own, set) =>
+            multiply(own, qr(unfolded[set]).r, "plain", "transposed"),
+          ),
         );
         visit(mode, weighted.reshape(...sizes, weighted.shape[1]), groups[index].modes.indexOf(mode));
       });

@@ -61,7 +61,10 @@ export class VariableMeanField implements Stepper {
           return velocity(this.motion, group, dividedFields(fields, group, inverse), functions[group]);
         }),
       );
-      return [...images.map((image, set) => image.add(cores[set], -(carrier.energy ?? 0)).scale(re, im)), ...velocities];
+      return [
+        ...images.map((image, set) => image.add(cores[set], -(carrier.energy ?? 0)).scale(re, im)),
+        ...velocities,
+      ];
     });
   }
 }
