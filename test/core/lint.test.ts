@@ -1,7 +1,7 @@
 // Lints a small project under this one's configuration, to show that each ban fires, and only where it should.
 
 import { spawnSync } from "node:child_process";
-import { cpSync, mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join, posix, resolve } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
@@ -91,4 +91,13 @@ afterAll(() => rmSync(project, { recursive: true }));
 test.each([...new Set(cases.map(({ ban }) => ban))])("the linter holds the rule on %s", (rule) => {
   const wrong = cases.filter(({ ban, file, refused }) => ban === rule && errors.includes(`${file},`) !== refused);
   expect(wrong.map(({ file, code }) => `${file}: ${code}`)).toEqual([]);
+});
+
+test("the lint script fails on a warning", () => {
+  const [, ...words] = JSON.parse(readFileSync("package.json", "utf8")).scripts.lint.split(" ");
+  write("src/clean.ts", "export const a = 1;");
+  write("src/warned.ts", "const unused = 1;\nexport const a = 1;");
+  expect(biome(...words, "src/clean.ts").status).toBe(0);
+  expect(biome("check", "src/warned.ts").status).toBe(0);
+  expect(biome(...words, "src/warned.ts").status).toBe(1);
 });
