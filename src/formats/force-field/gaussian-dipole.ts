@@ -18,8 +18,8 @@ import { HARTREE_IN_WAVENUMBERS } from "../../model/units.ts";
 import { type Archive, type Row, readEckartGeometry, type Span } from "./gaussian-log.ts";
 import { type Lines, toNumber } from "./lines.ts";
 
-/** The share by which anharmonicity may change the fundamentals' moments, if the axes are the right ones. */
-const LIKE_HARMONIC = 0.3;
+/** The share of the fundamentals' squared moments that anharmonicity may account for, if the axes are the right ones. */
+const MOST_MISS = 0.6;
 
 const keyOf = (modes: readonly number[]): string => modes.toSorted((a, b) => a - b).join();
 
@@ -51,19 +51,28 @@ function readFermi(log: Lines, { analysis, to }: Span): Set<string> | undefined 
 }
 
 /** The matrix that takes a row of printed components to the archive's axes. Principal axes agree up to their signs. */
-function printedAxes({ geometry }: NormalModes, positions: Matrix, printed: Matrix, harmonic: Matrix): Matrix | undefined {
+function printedAxes(
+  { geometry }: NormalModes,
+  positions: Matrix,
+  printed: Matrix,
+  harmonic: Matrix,
+): Matrix | undefined {
   const [ours, theirs] = [geometry, centred(geometry.masses, positions)].map((body) => eigen(inertiaOf(body)));
-  if ([0, 1].some((axis) => ours.values[axis + 1] - ours.values[axis] < 1e-3 * ours.values[2])) return undefined;
+  if ([0, 1].some((axis) => ours.values[axis + 1] - ours.values[axis] < 1e-5 * ours.values[2])) return undefined;
   const candidates = Array.from({ length: 8 }, (_, flips) => {
     const turn = times(
       columnsOf(theirs.vectors),
       ours.vectors.map((axis, a) => axis.map((x) => ((flips >> a) & 1 ? -x : x))),
     );
-    const misses = times(printed, turn).flatMap((moment, mode) => moment.map((x, a) => x - harmonic[mode][a]));
-    return { turn, miss: dot(misses, misses) };
+    // A resonance that Gaussian left untreated ruins one moment, so none counts for more than its harmonic size.
+    const misses = times(printed, turn).map((moment, mode) => {
+      const miss = moment.map((x, a) => x - harmonic[mode][a]);
+      return Math.min(dot(miss, miss), dot(harmonic[mode], harmonic[mode]));
+    });
+    return { turn, miss: misses.reduce((sum, miss) => sum + miss) };
   });
   const best = candidates.reduce((least, candidate) => (candidate.miss < least.miss ? candidate : least));
-  return best.miss < LIKE_HARMONIC * LIKE_HARMONIC * dot(harmonic.flat(), harmonic.flat()) ? best.turn : undefined;
+  return best.miss < MOST_MISS * dot(harmonic.flat(), harmonic.flat()) ? best.turn : undefined;
 }
 
 /** Rows of three components and two modes. <ij| D |0> = c (D_ij + sum_k f_ijk D_k (1/(w - w_k) - 1/(w + w_k)) / 2). */

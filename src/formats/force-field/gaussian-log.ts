@@ -19,10 +19,9 @@ export interface Row {
 
 export interface Archive {
   charge: number;
-  elements: string[];
-  /** In angstrom. */
-  positions: number[][];
-  /** In atomic units and in the axes of the positions, like the dipole and its derivatives. */
+  /** In angstrom; absent if the archive holds a Z-matrix. */
+  positions?: number[][];
+  /** In atomic units and in the input orientation, like the dipole and its derivatives. */
   hessian: number[][];
   dipole?: number[];
   /** For each Cartesian coordinate, of the three components. */
@@ -147,23 +146,6 @@ export function readCoriolis(log: Lines, span: Span, frequencies: readonly numbe
   });
 }
 
-/** For x, y and z of the Coriolis constants: which principal axis it is, counted by rising moment. */
-export function readAxisOrder(log: Lines, { analysis, to }: Span): number[] | undefined {
-  for (const pattern of [
-    /\bAa?\(([xyz])\)\s+Ba?\(([xyz])\)\s+Ca?\(([xyz])\)/i,
-    /Representation,\s*I([xyz])\s*[<=]+\s*I([xyz])\s*[<=]+\s*I([xyz])/,
-  ]) {
-    const letters = pattern
-      .exec(log.all[log.first(pattern, analysis, to)] ?? "")
-      ?.slice(1)
-      .join("")
-      .toLowerCase();
-    const order = [..."xyz"].map((axis) => letters?.indexOf(axis) ?? -1);
-    if (!order.includes(-1)) return order;
-  }
-  return undefined;
-}
-
 /** The rows of numbers under a heading, each after `skip` words. */
 function readTable(log: Lines, heading: number, rows: number, skip: number, width: number): number[][] | undefined {
   if (heading < 0) return undefined;
@@ -201,14 +183,18 @@ export function readMasses(log: Lines, { from, analysis }: Span): number[] {
   return masses;
 }
 
-/** In GHz, descending. A linear molecule has one. */
-export function readRotationalConstants(log: Lines, { from, analysis }: Span): number[] {
-  const line = log.all[log.last(/Rotational constants? \(GHZ\)/, from, analysis)] ?? "";
-  return (line.match(/\d+\.\d+/g) ?? []).map(Number).filter((constant) => constant > 0);
+/** In angstrom, without dummy atoms. */
+export function readInputGeometry(log: Lines, { from, analysis }: Span, atoms: number): number[][] | undefined {
+  const heading = log.first(/(Input|Z-Matrix) orientation:/, from, analysis);
+  const rows: number[][] = [];
+  for (let line = heading + 5; heading >= 0 && log.words(line).length === 6; line++)
+    rows.push(log.words(line).map(toNumber));
+  const positions = rows.filter(([, element]) => element > 0).map((row) => row.slice(3));
+  return positions.length === atoms && !positions.flat().some(Number.isNaN) ? positions : undefined;
 }
 
-/** The summary that ends a job. Undefined unless it holds Cartesian positions and their Hessian. */
-export function readArchive(log: Lines, { analysis, to }: Span): Archive | undefined {
+/** The summary that ends a job. Undefined unless it holds the Hessian. */
+export function readArchive(log: Lines, { analysis, to }: Span, count: number): Archive | undefined {
   const start = log.first(/^\s*1[\\|]1[\\|]/, analysis, to);
   if (start < 0) return undefined;
   // Gaussian for Windows separates the fields with bars.
@@ -222,16 +208,14 @@ export function readArchive(log: Lines, { analysis, to }: Span): Archive | undef
     return numbers.length === count && !numbers.some(Number.isNaN) ? numbers : undefined;
   };
   const positions = atoms.map((atom) => atom.slice(1).slice(-3).map(toNumber));
-  const [size, triangle] = [3 * atoms.length, list(sections[summary + 1])];
-  const numbers = [...positions.flat(), ...triangle];
-  if (summary < 0 || size === 0 || numbers.length !== (size * (size + 3)) / 2 || numbers.some(Number.isNaN))
-    return undefined;
+  const [size, triangle] = [3 * count, list(sections[summary + 1])];
+  if (summary < 0 || triangle.length !== (size * (size + 1)) / 2 || triangle.some(Number.isNaN)) return undefined;
+  const cartesian = summary === 4 && positions.flat().filter(Number.isFinite).length === size;
   const coordinates = Array.from({ length: size }, (_, at) => at);
   const derivatives = field("DipoleDeriv", 3 * size);
   return {
     charge: toNumber(state[0]) || 0,
-    elements: atoms.map(([label]) => /^[A-Za-z]*/.exec(label)?.[0] ?? ""),
-    positions,
+    positions: cartesian ? positions : undefined,
     hessian: coordinates.map((i) =>
       coordinates.map((j) => triangle[(Math.max(i, j) * (Math.max(i, j) + 1)) / 2 + Math.min(i, j)]),
     ),

@@ -6,6 +6,7 @@ import { multiply, svd } from "../../../bindings/linalg.ts";
 import { scope } from "../../../bindings/memory.ts";
 import {
   AXES,
+  centred,
   columnsOf,
   dot,
   eigen,
@@ -24,10 +25,8 @@ export interface Printed {
   frequencies: Vector;
   zeta: readonly Matrix[];
   inertiaTraces: Vector;
-  /** For each axis of `zeta`, the principal axis, counted by rising moment. */
-  axisOrder?: Vector;
   /** The positions in the axes of `zeta`. */
-  positions?: Matrix;
+  positions: Matrix;
 }
 
 /** In hartree: 0.05 cm-1. The archive's eight decimals fix a frequency better than this. */
@@ -43,15 +42,14 @@ function procrustes(from: Matrix, to: Matrix): { turn: number[][]; firmness: num
   });
 }
 
-/** Rotations from the axes of the archive into those that the Coriolis constants may refer to. */
-function candidateAxes(geometry: Geometry, { positions, axisOrder }: Printed): Matrix[] {
+/** Turns from the axes of the archive into the printed ones. A symmetric molecule fits in several ways. */
+function candidateAxes(geometry: Geometry, { positions }: Printed): Matrix[] {
+  const printed = centred(geometry.masses, positions).positions;
+  const fitted = procrustes(columnsOf(geometry.positions), columnsOf(printed)).turn;
   const principal = eigen(inertiaOf(geometry)).vectors;
-  const bases = [
-    ...(positions ? [procrustes(columnsOf(geometry.positions), columnsOf(positions)).turn] : []),
-    ...(axisOrder ? [axisOrder.map((axis) => principal[axis])] : []),
-    AXES.map((a) => AXES.map((b) => Number(a === b))),
-  ];
-  return bases.flatMap((axes) =>
+  // Should a revision print in principal axes that it does not show, one of their six orders fits.
+  const orders = AXES.flatMap((first) => [1, 2].map((step) => AXES.map((a) => principal[(first + step * a) % 3])));
+  return [fitted, ...orders].flatMap((axes) =>
     Array.from({ length: 8 }, (_, flips) => axes.map((axis, a) => axis.map((x) => ((flips >> a) & 1 ? -x : x)))),
   );
 }
@@ -105,11 +103,7 @@ function align(modes: NormalModes, shells: readonly number[][], axes: Matrix, pr
 }
 
 /** In the axes of the archive. Undefined if the log's parts do not agree. */
-export function recoverModes(
-  geometry: Geometry,
-  hessian: Matrix,
-  printed: Printed,
-): NormalModes | undefined {
+export function recoverModes(geometry: Geometry, hessian: Matrix, printed: Printed): NormalModes | undefined {
   const { frequencies } = printed;
   const computed = normalModes(geometry, hessian);
   const rising = frequencies.map((_, mode) => mode).sort((a, b) => frequencies[a] - frequencies[b]);

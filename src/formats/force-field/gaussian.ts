@@ -4,7 +4,18 @@ import { withMemory } from "../../../bindings/memory.ts";
 import type { Origin, Quantity } from "../../model/job.ts";
 import type { MoleculeSpec, NormalModesSpec } from "../../model/keys/molecule.ts";
 import { isotopeMass } from "../../model/molecule/elements.ts";
-import { AXES, AXIS_NAMES, centred, type Matrix, type Vector } from "../../model/molecule/geometry.ts";
+import {
+  AXES,
+  AXIS_NAMES,
+  centred,
+  dot,
+  eigen,
+  type Geometry,
+  inertiaOf,
+  isLinear,
+  type Matrix,
+  type Vector,
+} from "../../model/molecule/geometry.ts";
 import { BOHR_IN_ANGSTROM, DALTON, HARTREE_IN_WAVENUMBERS } from "../../model/units.ts";
 import type { Reader } from "../reader.ts";
 import { readDipole } from "./gaussian-dipole.ts";
@@ -12,20 +23,18 @@ import {
   findJob,
   type Row,
   readArchive,
-  readAxisOrder,
   readCoriolis,
   readEckartGeometry,
   readForceConstants,
   readInertiaTraces,
+  readInputGeometry,
   readMasses,
-  readRotationalConstants,
   type Span,
 } from "./gaussian-log.ts";
 import { recoverModes } from "./gaussian-modes.ts";
 import { Lines } from "./lines.ts";
 import { defaultTask } from "./task.ts";
 
-const GIGAHERTZ_PER_WAVENUMBER = 29.9792458;
 /** Beyond this the Coriolis terms of four modes outnumber all others, and the log has no such terms of the potential. */
 const MOST_MODES_COUPLED_FULLY = 15;
 /** Parameters, so that `--set m2=D` works. */
@@ -51,58 +60,73 @@ function zetaMatrices(log: Lines, rows: readonly Row[], modes: number): Matrix[]
   return zeta;
 }
 
+/** The rotational and Coriolis constants in principal axes. Version 09 prints the latter in the input orientation. */
+function principalConstants(geometry: Geometry, zeta: readonly Matrix[]): Partial<NormalModesSpec> {
+  if (isLinear(geometry)) return {};
+  const { values, vectors } = eigen(inertiaOf(geometry));
+  const rows: NormalModesSpec["zeta"] = [];
+  for (const a of AXES) {
+    for (let k = 0; k < zeta[a].length; k++) {
+      for (let l = 0; l < k; l++) {
+        const value = dot(
+          vectors[a],
+          AXES.map((b) => zeta[b][k][l]),
+        );
+        if (Math.abs(value) > 1e-6) rows.push([AXIS_NAMES[a], k + 1, l + 1, value]);
+      }
+    }
+  }
+  return { rotationalConstants: toTriple(values.map((moment) => HARTREE_IN_WAVENUMBERS / (2 * moment))), zeta: rows };
+}
+
 function readBody(log: Lines, span: Span, frequencies: Vector, derivatives: readonly Row[]): Body {
-  const [archive, masses, coriolis] = [readArchive(log, span), readMasses(log, span), readCoriolis(log, span, frequencies)];
-  const [axisOrder, traces] = [readAxisOrder(log, span), readInertiaTraces(log, span, frequencies.length)];
-  const known = archive?.positions.length === masses.length && masses.every((mass) => mass > 0) ? archive : undefined;
-  const atoms = known?.positions.map((position, atom) => ({
-    element: known.elements[atom],
-    mass: `m${atom + 1}`,
-    position: toTriple(position),
-  }));
-  const body: Body = {
-    molecule: atoms ? { atoms, unit: "angstrom" } : {},
-    normalModes: atoms ? { masses: masses.map((mass) => `${mass} amu`) } : {},
-    masses: atoms ? masses : [],
-    remarks: [],
-  };
-  const inBohr = (positions: Matrix): Matrix => positions.map((position) => position.map((x) => x / BOHR_IN_ANGSTROM));
-  const recovered =
-    known &&
-    coriolis &&
+  const masses = readMasses(log, span);
+  const archive = readArchive(log, span, masses.length);
+  const eckart = readEckartGeometry(log, span, masses.length);
+  const input = archive?.positions ?? readInputGeometry(log, span, masses.length);
+  const positions = input ?? eckart;
+  if (masses.length < 2 || !positions || !masses.every((mass) => mass > 0)) {
+    const remark = "The log lacks the atoms' masses or positions, so it gives no rotational terms and no intensities.";
+    return { molecule: {}, normalModes: {}, masses: [], remarks: [remark] };
+  }
+  const bodyAt = (angstroms: Matrix): Geometry =>
+    centred(
+      masses.map((mass) => mass * DALTON),
+      angstroms.map((position) => position.map((x) => x / BOHR_IN_ANGSTROM)),
+    );
+  const printedFrame = bodyAt(eckart ?? positions);
+  const coriolis = readCoriolis(log, span, frequencies);
+  const zeta = coriolis && zetaMatrices(log, coriolis, frequencies.length);
+  const traces = readInertiaTraces(log, span, frequencies.length);
+  const modes =
+    archive &&
+    input &&
+    zeta &&
     traces &&
-    recoverModes(
-      centred(
-        masses.map((mass) => mass * DALTON),
-        inBohr(known.positions),
-      ),
-      known.hessian,
-      {
-        frequencies: frequencies.map((frequency) => frequency / HARTREE_IN_WAVENUMBERS),
-        zeta: zetaMatrices(log, coriolis, frequencies.length),
-        inertiaTraces: traces.map((trace) => (trace * Math.sqrt(DALTON)) / BOHR_IN_ANGSTROM),
-        axisOrder,
-        positions: readEckartGeometry(log, span, masses.length),
-      },
-    );
-  if (recovered) {
-    const { dipole, remarks } = readDipole(log, span, known, recovered, derivatives);
-    return {
-      molecule: { ...body.molecule, ...(dipole && { dipole, charge: known.charge }) },
-      normalModes: { ...body.normalModes, vectors: recovered.vectors.map((vector) => [...vector]) },
-      masses,
-      remarks,
-    };
-  }
-  body.remarks.push("The log's mode vectors could not be recovered, so there are no intensities and no isotopologues.");
-  const constants = readRotationalConstants(log, span);
-  if (coriolis && axisOrder && constants.length === 3) {
-    body.normalModes.rotationalConstants = toTriple(
-      axisOrder.map((axis) => constants[axis] / GIGAHERTZ_PER_WAVENUMBER),
-    );
-    body.normalModes.zeta = coriolis.map(({ indices: [axis, k, l], value }) => [AXIS_NAMES[axis - 1], k, l, value]);
-  }
-  return body;
+    recoverModes(bodyAt(input), archive.hessian, {
+      frequencies: frequencies.map((frequency) => frequency / HARTREE_IN_WAVENUMBERS),
+      zeta,
+      inertiaTraces: traces.map((trace) => (trace * Math.sqrt(DALTON)) / BOHR_IN_ANGSTROM),
+      positions: printedFrame.positions,
+    });
+  const { dipole, remarks } = modes
+    ? readDipole(log, span, archive, modes, derivatives)
+    : { remarks: ["The log's mode vectors could not be recovered, so there are no intensities and no isotopologues."] };
+  return {
+    molecule: {
+      atoms: positions.map((position, atom) => ({ mass: `m${atom + 1}`, position: toTriple(position) })),
+      unit: "angstrom",
+      ...(dipole && { dipole, charge: archive?.charge }),
+    },
+    normalModes: {
+      masses: masses.map((mass) => `${mass} amu`),
+      ...(modes
+        ? { vectors: modes.vectors.map((vector) => [...vector]) }
+        : zeta && principalConstants(printedFrame, zeta)),
+    },
+    masses,
+    remarks,
+  };
 }
 
 export const readGaussian: Reader = ({ name, text }) => {
@@ -116,7 +140,11 @@ export const readGaussian: Reader = ({ name, text }) => {
   rows.forEach(({ line }, row) => {
     origins[`molecule.potential.derivatives.${row}`] = log.origin(line);
   });
-  const parameters: Record<string, Quantity> = { coriolis: 1, watson: 1 };
+  const parameters: Record<string, Quantity> = {};
+  // A linear molecule is refused until these are set to 0.
+  const rotates =
+    body.normalModes.vectors ?? body.normalModes.zeta ?? frequencies.length === 3 * body.masses.length - 5;
+  for (const term of ["coriolis", "watson"]) parameters[term] = rotates ? 1 : 0;
   body.masses.forEach((mass, atom) => {
     parameters[`m${atom + 1}`] = `${mass} amu`;
   });

@@ -139,6 +139,7 @@ export const vpt2: Method = {
       return "treat a complex Hamiltonian";
     return undefined;
   },
+  takesPotentials: () => true,
   memory: ({ space }) => effectiveBytes(space.modes.length),
   start(model): Solver {
     const steps = solve(model, model.task.kind === "levels" ? model.task.count : 1);

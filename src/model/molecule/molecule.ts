@@ -10,6 +10,7 @@ import { AXIS_NAMES, type Geometry, internalMotions, isLinear, type Vector } fro
 import { substitutedModes } from "./isotopologue.ts";
 import { modesAtMinimum } from "./minimum.ts";
 import { type NormalModes, type Rotor, rotorOf } from "./normal-modes.ts";
+import { degreeOf } from "./polynomial.ts";
 import { type Surface, Surfaces } from "./surface.ts";
 
 export interface Molecule {
@@ -48,6 +49,14 @@ function foundReference(potential: Surface, geometry: Geometry): Reference {
   return reference;
 }
 
+function incompleteness({ polynomial = [] }: Surface, modes: number): string[] {
+  if (modes < 4 || degreeOf(polynomial) < 4 || polynomial.some(({ variables }) => new Set(variables).size > 3))
+    return [];
+  return [
+    "The force field has no quartic terms of four different modes, and an isotopologue needs them. Its levels can be off by several cm-1, most where it has a lower symmetry.",
+  ];
+}
+
 function readReference(spec: MoleculeSpec, names: Names, potential: Surface, geometry?: Geometry): Reference {
   const stated = spec.normalModes;
   if (!stated) {
@@ -77,7 +86,7 @@ function readReference(spec: MoleculeSpec, names: Names, potential: Surface, geo
   if (frequencies.length < internalMotions(geometry).length)
     throw new InputError("The masses cannot be changed: some of the normal modes are not given.", "molecule.atoms");
   const modes = potential.of === "modes" ? substitutedModes(parent, potential, geometry) : undefined;
-  if (modes) return { ...referenceOf(modes), parent };
+  if (modes) return { ...referenceOf(modes), parent, remarks: incompleteness(potential, frequencies.length) };
   throw new InputError(
     'A potential of the positions has modes of its own for any masses; leave out "normalModes".',
     "molecule.normalModes.masses",
