@@ -60,7 +60,8 @@ export interface LegendreBasis {
 /** A spin or a set of levels: a complete basis, with `lower`, `raise` and `number` and no derivative. */
 export interface DiscreteBasis {
   basis: "discrete";
-  points: Quantity;
+  /** Their number, or the coordinate's value at each. */
+  points: Quantity | number[];
   /** The coordinate's first and last value. Without them, it counts from 0. */
   from?: Quantity;
   to?: Quantity;

@@ -53,7 +53,12 @@ const basis = z.discriminatedUnion("basis", [
     from: optional(quantity, "Points at smaller angles are dropped."),
     to: optional(quantity, "Points at larger angles are dropped."),
   }),
-  z.strictObject({ basis: z.literal("discrete"), points: quantity, from: maybe, to: maybe }),
+  z.strictObject({
+    basis: z.literal("discrete"),
+    points: z.union([z.number(), z.string(), numbers]),
+    from: maybe,
+    to: maybe,
+  }),
 ]);
 
 const table = z.union([

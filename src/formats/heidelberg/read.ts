@@ -23,6 +23,7 @@ import { methodKeys } from "./method.ts";
 import { Parameters } from "./parameters.ts";
 import { readPrimitives } from "./primitive.ts";
 import { Run } from "./run.ts";
+import { sumOfRestarts } from "./sum.ts";
 
 const OPERATOR_SECTIONS = ["op_define", "parameter", "labels", "hamiltonian"];
 const INPUT_SECTIONS = [
@@ -155,11 +156,8 @@ export const readHeidelberg: Reader = (source) => {
     return finish(draft, remarks, { modes: {}, hamiltonian: 0, ...run.task(draft, 1), output: run.output(draft) });
 
   const initial = new Initial(draft, need("init_wf"));
-  if (!find("primitive-basis") && initial.restarts.length > 1)
-    fail(
-      'This is an input of sumrst. Its "file" and "coeff" lines can stand in the INIT_WF-SECTION of the run itself.',
-      initial.section,
-    );
+  if (!find("primitive-basis") && !find("operator") && initial.restarts.length > 0)
+    return finish(draft, remarks, sumOfRestarts(draft, run, initial));
   readPrimitives(draft, need("primitive-basis"), builtIn);
   const layout = readLayout(draft, find("spf-basis"), find("ml-basis"));
   const hamiltonians = sections.filter(({ kind }) => kind === "hamiltonian");
