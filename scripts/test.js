@@ -2,10 +2,10 @@
 
 import { spawnSync } from "node:child_process";
 
-const passes = (program, args, options) => spawnSync(program, args, { stdio: "inherit", ...options }).status === 0;
+const passes = (...args) => spawnSync(process.execPath, args, { stdio: "inherit" }).status === 0;
 
 const filters = process.argv.slice(2);
-const specsPassed = filters.length > 0 || passes("npm run test:kernels", [], { shell: true });
-const testsPassed = passes(process.execPath, ["node_modules/vitest/vitest.mjs", "run", ...filters]);
+const specsPassed = filters.length > 0 || passes(process.env.npm_execpath, "run", "test:kernels");
+const testsPassed = passes("node_modules/vitest/vitest.mjs", "run", ...filters);
 if (!specsPassed) console.error("The kernels' specs FAILED: see above.");
 process.exit(specsPassed && testsPassed ? 0 : 1);

@@ -53,7 +53,7 @@ export const INTERPRETERS: Interpreter[] = [
   {
     name: "Deno",
     program: PROGRAMS.deno,
-    flags: ["run", "--allow-read", "--allow-write", "--allow-env", "--no-prompt"],
+    flags: ["run", "--allow-read", "--allow-write", "--allow-env", "--allow-sys", "--no-prompt"],
     remedy: "run npm ci",
   },
   { name: "Bun", program: PROGRAMS.bun, flags: ["--no-install"], remedy: "run npm ci" },
