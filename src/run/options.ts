@@ -50,6 +50,7 @@ export function withOptions(given: Job, { method, tolerance, levels, until, set 
     if (job.levels === undefined)
       for (const key of ["propagate", "relax", "method", "tolerance"] as const) job[key] = undefined;
     [job.levels, job.eigen, job.packets] = [levels, undefined, undefined];
+    if (job.vpt2) job.vpt2 = { ...job.vpt2, quanta: undefined };
     blame("levels", "--levels");
   }
   if (until !== undefined) {
@@ -60,7 +61,7 @@ export function withOptions(given: Job, { method, tolerance, levels, until, set 
   }
   if (tolerance !== undefined) {
     [job.tolerance, job.tree] = [tolerance, undefined];
-    if (["grid", "tree", "mctdh"].includes(job.method ?? "")) job.method = undefined;
+    if (["grid", "tree", "mctdh", "vpt2"].includes(job.method ?? "")) job.method = undefined;
     blame("tolerance", "--tolerance");
   }
   if (tree !== undefined) {

@@ -6,6 +6,7 @@ import { MOST_THREADS } from "../../bindings/pool.ts";
 import { InputError, located } from "../model/errors.ts";
 import type { Job } from "../model/job.ts";
 import { buildModel, type Model } from "../model/model.ts";
+import type { MoleculeSummary } from "../model/result.ts";
 import { validateJob } from "../model/schema.ts";
 import { type Choice, choose } from "./choose.ts";
 import { type RunOptions, withOptions } from "./options.ts";
@@ -13,6 +14,8 @@ import { type RunOptions, withOptions } from "./options.ts";
 export interface Prepared {
   model: Model;
   choice: Choice;
+  /** If the job describes a molecule, from which its modes and Hamiltonian were derived. */
+  molecule?: MoleculeSummary;
 }
 
 function checkBudgets({ threads = 1, memory = 1, timeLimit = 1 }: RunOptions): void {
@@ -46,7 +49,12 @@ export async function prepare(given: Job, options: RunOptions, owner: Owner): Pr
     validateJob(job);
     await loadKernels();
     useThreads(options.threads);
-    return await modelAndChoice(job, options, owner);
+    let molecule: MoleculeSummary | undefined;
+    if (job.molecule) {
+      const { elaborate } = await import("../model/molecule/elaborate.ts");
+      ({ job, summary: molecule } = owner.run(() => elaborate(job)));
+    }
+    return { ...(await modelAndChoice(job, options, owner)), molecule };
   } catch (error) {
     throw located(error, job?.origins);
   }

@@ -38,13 +38,14 @@ async function* pump<Value>(steps: Steps<Value>, options: RunOptions): AsyncGene
   }
 }
 
-function resultOf({ model, choice }: Prepared, outcome: Outcome, sizing: Sizing): Result {
+function resultOf({ model, choice, molecule }: Prepared, outcome: Outcome, sizing: Sizing): Result {
   const findings = withFitError(outcome.findings, choice.fit);
   const { tolerance } = choice.request;
   const result: Result = {
     version: 1,
     method: choice.name,
     title: model.job.title,
+    molecule,
     states: findings.populations && [...model.space.names.states],
     ...findings,
     error: findings.error && (tolerance === undefined ? findings.error : { tolerance, ...findings.error }),
