@@ -75,7 +75,7 @@ export function hermitianEigen(matrix: Doubles, planes: i32, n: i32, values: Dou
   for (let j = 0; j < n - 1; j++) {
     const size = Math.hypot(phases[2 * j], phases[2 * j + 1]);
     offDiagonal[j] = size;
-    if (size > 1e-290) {
+    if (size >= f64.MIN_NORMAL_VALUE) {
       const a = phases[2 * j] / size;
       const b = phases[2 * j + 1] / size;
       const next = re * a - im * b;

@@ -66,7 +66,7 @@ export function householderQr(a: Doubles, planes: i32, m: i32, n: i32, q: Double
   for (let j = 0; j < k; j++) {
     const column = qColumns.from(j * m);
     const size = Math.hypot(heads[2 * j], heads[2 * j + 1]);
-    if (size > 1e-290) {
+    if (size >= f64.MIN_NORMAL_VALUE) {
       const phaseRe = heads[2 * j] / size;
       const phaseIm = heads[2 * j + 1] / size;
       scale(1, phaseRe, phaseIm, column.from(j), qPlane);

@@ -17,7 +17,13 @@ function leeway(formula: Formula, values: readonly number[], phase: number): num
   return ["tanh", "atan", "cosh", "log", "sqrt"].includes(formula.name) ? phase * Math.max(1, nearest) : phase;
 }
 
-function untilKink(argument: (time: number) => number, time: number, step: number): number {
+function untilKink(argument: (time: number) => number, time: number, step: number, phase: number): number {
+  // An argument that bends could cross zero and come back unseen, and shapes the field between its kinks.
+  const mostBend = Math.min(1, phase * phase) / 4;
+  for (; step > 1e-9 * (1 + Math.abs(time)); step /= 2) {
+    const [a, b, c] = [0, 0.5, 1].map((part) => argument(time + (1e-9 + (1 - 2e-9) * part) * step));
+    if (!(Math.abs(a - 2 * b + c) > mostBend * Math.max(Math.abs(a), Math.abs(b), Math.abs(c)))) break;
+  }
   const side = Math.sign(argument(time + 1e-9 * step));
   let [low, high] = [0, [0.5, 1 - 1e-9].find((part) => Math.sign(argument(time + part * step)) !== side)];
   if (high === undefined) return step;
@@ -37,7 +43,7 @@ export function fieldStep(clocks: readonly Formula[], time: number, step: number
     const [first, second] = formula.operands;
     if (formula.kind === "sum" || formula.kind === "product") continue;
     if (formula.kind === "call" && KINKED.has(formula.name)) {
-      step = untilKink((at) => valueAt(first, at).re - (second ? valueAt(second, at).re : 0), time, step);
+      step = untilKink((at) => valueAt(first, at).re - (second ? valueAt(second, at).re : 0), time, step, phase);
       continue;
     }
     // A power with a positive exponent is as smooth as its base, and a^u is an exponential.
@@ -52,7 +58,9 @@ export function fieldStep(clocks: readonly Formula[], time: number, step: number
       : formula;
     for (let tries = 0; tries < 40; tries++) {
       const values = [0, 0.5, 1].map((part) => valueAt(watched.operands[0], time + part * step));
-      const change = magnitude(minus(values[1], values[0])) + magnitude(minus(values[2], values[1]));
+      const [early, late] = [minus(values[1], values[0]), minus(values[2], values[1])];
+      // The bend keeps the step in proportion to the phase at the top of a pulse, where the argument stands still.
+      const change = Math.max(magnitude(early) + magnitude(late), magnitude(minus(late, early)) / phase);
       const allowed = leeway(
         watched,
         values.map((value) => value.re),
@@ -63,4 +71,15 @@ export function fieldStep(clocks: readonly Formula[], time: number, step: number
     }
   }
   return step;
+}
+
+/** A time in each of the first `most` stretches over which the fields are smooth, so that no short pulse is missed. */
+export function fieldMoments(clocks: readonly Formula[], from: number, until: number, most: number): number[] {
+  const moments: number[] = [];
+  for (let time = from; time < until && moments.length < most; ) {
+    const step = fieldStep(clocks, time, until - time, 3);
+    moments.push(time + 0.37 * step);
+    time += step;
+  }
+  return moments;
 }

@@ -20,7 +20,8 @@ import { sumOnGrid } from "./diagonal.ts";
 import { InputError } from "./errors.ts";
 import { evaluate, type Formula, hasRealConstants, printNumber, valueAt, variablesOf } from "./formula.ts";
 import { applyFactor } from "./matrices.ts";
-import { type ModeFactor, type Operator, printProduct, type Term } from "./operator.ts";
+import { clocksOf, type ModeFactor, type Operator, printProduct, type Term } from "./operator.ts";
+import { fieldMoments } from "./pace.ts";
 import type { Space } from "./space.ts";
 
 export interface Symmetry {
@@ -33,6 +34,7 @@ export interface Symmetry {
 
 const RELATIVE_DEFECT = 1e-10;
 const CLOCK_SAMPLES = 61;
+const MOST_FIELD_MOMENTS = 400;
 const POTENTIAL_SAMPLES = 512;
 const MOST_ABSORBER_POINTS = 1 << 22;
 
@@ -67,7 +69,12 @@ function probe(space: Space, factor: ModeFactor): [Complex, Complex] {
 }
 
 /** The terms that break H = H^+, or H = H^T; none if it holds. */
-function offenders(space: Space, operator: Operator, conjugated: boolean, moments: readonly number[]): Term[] {
+function offenders(
+  space: Space,
+  operator: Operator,
+  conjugated: boolean,
+  moments: (terms: Operator) => number[],
+): Term[] {
   const probes = new Map<ModeFactor, [Complex, Complex]>();
   const sides = (term: Term, time: number): [Complex, Complex] => {
     let value = term.clock ? times(term.coefficient, valueAt(term.clock, time)) : term.coefficient;
@@ -93,7 +100,7 @@ function offenders(space: Space, operator: Operator, conjugated: boolean, moment
   // Most terms pass alone, or with those on the same modes; then no large term can hide a small one's defect.
   const alone = (term: Term): boolean => hasRealConstants(term.clock) && holds([{ ...term, clock: undefined }], [0]);
   const holdsAlways = (terms: readonly Term[]): boolean =>
-    holds(terms, terms.some((term) => term.clock) ? moments : [0]);
+    holds(terms, terms.some((term) => term.clock) ? moments(terms) : [0]);
   const suspects = groupBy(
     operator.filter((term) => !alone(term)),
     (term) => supportOf(term).join(),
@@ -150,10 +157,18 @@ function withoutAbsorbers(space: Space, operator: Operator): { rest: Operator; a
 
 /** Refuses a Hamiltonian that is not Hermitian and has no absorber. Fields are looked at between `from` and `until`. */
 export function examine(space: Space, hamiltonian: Operator, from: number, until: number): Symmetry {
-  const moments = Array.from(
+  const even = Array.from(
     { length: CLOCK_SAMPLES },
     (_, index) => from + ((index + 0.37) / CLOCK_SAMPLES) * (until - from),
   );
+  const known = new Map<Formula, number[]>();
+  // Each factor of a clock is followed alone, lest a fast carrier use up the moments before its envelope begins.
+  const momentsOf = (clock: Formula): number[] => {
+    if (clock.kind === "product" || clock.kind === "sum") return clock.operands.flatMap(momentsOf);
+    if (!known.has(clock)) known.set(clock, fieldMoments([clock], from, until, MOST_FIELD_MOMENTS));
+    return known.get(clock) as number[];
+  };
+  const moments = (terms: Operator): number[] => [...even, ...clocksOf(terms).flatMap(momentsOf)];
   const { rest, absorbs } = withoutAbsorbers(space, hamiltonian);
   const [culprit] = offenders(space, rest, true, moments);
   const warnings: string[] = [];

@@ -19,6 +19,8 @@ const DEFAULT_ERROR = 1e-10;
 const DEFAULT_COSTLY_ERROR = 1e-8;
 const LARGE_GRID = 1e5;
 const RELAXATION_ERROR = 1e-9;
+/** However few the output times, so that the edges of the grid are looked at in between. */
+const LEAST_STEPS = 24;
 const GAUSS_OFFSET = Math.sqrt(3) / 6;
 
 export class GridPropagator implements Propagator {
@@ -52,11 +54,17 @@ export class GridPropagator implements Propagator {
   }
 
   advance(limit: number): void {
-    if (this.#model.task.kind !== "propagate") this.#relax(limit);
-    else if (this.#model.timeDependent) this.#followField(limit);
+    const { task, timeDependent } = this.#model;
+    if (task.kind !== "propagate") {
+      this.#relax(limit);
+      return;
+    }
+    const pieces = Math.ceil((LEAST_STEPS * (limit - this.time)) / (task.until - task.from) - 1e-9);
+    const end = pieces > 1 ? this.time + (limit - this.time) / pieces : limit;
+    if (timeDependent) this.#followField(end);
     else {
-      this.#error += this.#evolve(this.state.tensor, [], limit - this.time);
-      this.time = limit;
+      this.#error += this.#evolve(this.state.tensor, [], end - this.time);
+      this.time = end;
     }
   }
 

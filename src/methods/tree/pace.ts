@@ -1,8 +1,10 @@
 // The length of a sweep. Local exponentials follow fast motion within a node exactly, so the step need only resolve
 // the typical motion: a fixed phase of the frequency that the moments of the local Hamiltonians show.
 
+import { KernelError } from "../../../bindings/errors.ts";
 import { type EvolutionReport, lanczos } from "../../../bindings/plan.ts";
 import { fieldStep } from "../../model/pace.ts";
+import type { Task } from "../../model/task.ts";
 import { Environments } from "../../tensor/environments.ts";
 import { sweep } from "../../tensor/sweep.ts";
 import type { TreeSettings } from "./settings.ts";
@@ -12,6 +14,9 @@ const FIELD_PHASE = 0.25;
 /** Interpolation has points on one side only at the start and the end, so the steps there are this much shorter. */
 const END_STEP = 0.35;
 const MOST_GROWTH = 1.5;
+/** A run in a field counts as this many radians at least: a start at rest says nothing of a field that is yet to rise. */
+const LEAST_PHASE_IN_FIELD = 16;
+const MOST_PHASE = 1e8;
 
 type Moments = Pick<EvolutionReport, "secondMoment" | "fourthMoment">;
 
@@ -46,11 +51,15 @@ export class Pace {
   #step: number | undefined;
   #sum = { time: 0, steps: 0 };
 
-  constructor(environments: Environments, settings: TreeSettings, relaxing: boolean) {
+  constructor(environments: Environments, settings: TreeSettings, task: Task) {
     this.#environments = environments;
     this.#settings = settings;
-    this.#relaxing = relaxing;
-    this.#leastFrequency = settings.step === undefined ? startingFrequency(environments) : 0;
+    this.#relaxing = task.kind !== "propagate";
+    const span = task.kind === "propagate" ? task.until - task.from : 0;
+    const frequency = settings.step === undefined ? startingFrequency(environments) : 0;
+    if (frequency * span > MOST_PHASE) throw new KernelError("stiff");
+    const driven = environments.clocks.length > 0 && span > 0;
+    this.#leastFrequency = Math.max(frequency, driven ? LEAST_PHASE_IN_FIELD / span : 0);
   }
 
   /** A fixed step that would do as well. */

@@ -74,7 +74,7 @@ export class TreePropagator implements Propagator {
       Math.min(tree.nodes[node].rank, threshold === undefined ? Infinity : padded(node)),
     );
     this.largestRanks = tree.nodes.map((_, node) => this.state.rank(node));
-    this.#pace = new Pace(this.#environments, settings, model.task.kind !== "propagate");
+    this.#pace = new Pace(this.#environments, settings, model.task);
     if (settings.errorBound && model.task.kind === "propagate") {
       this.#residual = new Residual(model, tree);
       this.#lastResidual = this.#residual.at(this.state, this.time);
@@ -131,7 +131,7 @@ export class TreePropagator implements Propagator {
       return report;
     };
     environments.clocks = numbered.clocksAt(this.time + step / 2);
-    sweep(environments, this.#sweeps % 2 === 0, {
+    sweep(environments, this.#sweeps % 2 === 1, {
       site: (operator, tensor, node) => this.#pace.note(node, local(operator, tensor, step)),
       bond: (operator, matrix) => local(operator, matrix, -step),
       resize:
