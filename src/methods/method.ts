@@ -3,6 +3,7 @@
 import type { Complex } from "../../bindings/complex.ts";
 import type { Model } from "../model/model.ts";
 import type { Findings } from "../model/result.ts";
+import type { Task } from "../model/task.ts";
 import type { Wavefunction } from "../tensor/wavefunction.ts";
 
 /** Moves a wave function in real or imaginary time, as the model's task says. The runner observes it. */
@@ -81,5 +82,5 @@ export interface Method {
   takesStored?: boolean;
 }
 
-/** A method's name, and how to load it. */
-export type Listing = readonly [name: string, load: () => Promise<Method>];
+/** A method's name, and how to load it for a task. */
+export type Listing = readonly [name: string, load: (task: Task["kind"]) => Promise<Method>];

@@ -1,11 +1,11 @@
 import { eigenMethods } from "./eigen/index.ts";
 import { mctdhMethods } from "./mctdh/index.ts";
-import type { Method } from "./method.ts";
+import type { Listing } from "./method.ts";
 import { perturbationMethods } from "./perturbation/index.ts";
 import { vibrationsMethods } from "./vibrations/index.ts";
 
 /** Every method by name, loaded when it is used. */
-export const METHODS: ReadonlyMap<string, () => Promise<Method>> = new Map([
+export const METHODS: ReadonlyMap<string, Listing[1]> = new Map<string, Listing[1]>([
   ["grid", async () => (await import("./grid/method.ts")).grid],
   ["tree", async () => (await import("./tree/method.ts")).tree],
   ...mctdhMethods,

@@ -35,21 +35,22 @@ export function printBytes(bytes: number): string {
   return `${Number((bytes / size).toPrecision(3))} ${unit}`;
 }
 
-async function load(name: string): Promise<Method> {
+async function load(name: string, { task }: Model): Promise<Method> {
   const loader = METHODS.get(name);
   if (!loader) throw new InputError(`Unknown method "${name}".${suggestion(name, METHODS.keys())}`, "method");
-  return loader();
+  return loader(task.kind);
 }
 
 function refusal(method: Method, model: Model): string | undefined {
   if (model.job.packets?.length && !method.takesPackets) return "propagate several packets";
+  if ((model.job.restart || model.job.resume) && !method.takesStored) return "start from a stored wave function";
   return refusalWithFit(method, model);
 }
 
 async function othersThatCan(model: Model, name: string, ask: Ask): Promise<string> {
   const others: string[] = [];
   for (const other of METHODS.keys()) {
-    const method = await load(other);
+    const method = await load(other, model);
     if (other !== name && ask(() => refusal(method, model)) === undefined) others.push(other);
   }
   return others.length > 0
@@ -77,7 +78,7 @@ function impliedMethod(model: Model): string | undefined {
 
 /** The choice, or why it cannot be had. */
 async function consider(name: string, model: Model, given: Request, ask: Ask): Promise<Choice | InputError> {
-  const method = await load(name);
+  const method = await load(name, model);
   const reason = ask(() => refusal(method, model));
   if (reason !== undefined) return new InputError(`The method ${name} cannot ${reason}.`, "method");
   const searches = method.hasSettings?.(model) === false;
@@ -106,6 +107,17 @@ async function cheapest(model: Model, given: Request, ask: Ask): Promise<Choice>
   throw new InputError(`${(grid as InputError).reason} ${tree.reason}`, "modes");
 }
 
+async function forLevels(model: Model, request: Request, ask: Ask): Promise<Choice> {
+  const { chooseLevelMethod } = await import("../methods/vibrations/choice.ts");
+  let firstRefusal: InputError | undefined;
+  for (const name of ask(() => chooseLevelMethod(model, request))) {
+    const choice = await consider(name, model, request, ask);
+    if (!(choice instanceof InputError)) return choice;
+    firstRefusal ??= choice;
+  }
+  throw firstRefusal;
+}
+
 export async function choose(model: Model, { memory = Infinity, errorBound }: RunOptions, ask: Ask): Promise<Choice> {
   const { job, space, task } = model;
   const tolerance = ask(() =>
@@ -114,8 +126,8 @@ export async function choose(model: Model, { memory = Infinity, errorBound }: Ru
       : space.names.positive(job.tolerance, "tolerance", task.kind === "propagate" ? [] : ["energy"]),
   );
   const request = { tolerance, memory: Math.min(memory, MOST_BYTES), errorBound };
-  const name = job.method ?? impliedMethod(model) ?? (task.kind === "levels" ? "lanczos" : undefined);
-  if (name === undefined) return cheapest(model, request, ask);
+  const name = job.method ?? impliedMethod(model);
+  if (name === undefined) return (task.kind === "levels" ? forLevels : cheapest)(model, request, ask);
   const choice = await consider(name, model, request, ask);
   if (choice instanceof InputError)
     throw new InputError(choice.reason + (await othersThatCan(model, name, ask)), choice.path);

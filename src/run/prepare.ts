@@ -9,6 +9,7 @@ import { buildModel, type Model } from "../model/model.ts";
 import type { MoleculeSummary } from "../model/result.ts";
 import { validateJob } from "../model/schema.ts";
 import { type Choice, choose } from "./choose.ts";
+import { withExtras } from "./extras.ts";
 import { type RunOptions, withOptions } from "./options.ts";
 
 export interface Prepared {
@@ -35,7 +36,8 @@ export async function modelAndChoice(
   options: RunOptions,
   owner: Owner,
 ): Promise<Pick<Prepared, "model" | "choice">> {
-  const model = owner.run(() => buildModel(job, options.functions));
+  const build = await withExtras(job, (plain) => buildModel(plain, options.functions));
+  const model = owner.run(() => build(job));
   return { model, choice: await choose(model, options, (question) => owner.run(question)) };
 }
 

@@ -12,6 +12,7 @@ import { type Product, vanishingStart } from "../model/start.ts";
 import { compilePlan } from "./compile-plan.ts";
 import { NumberedOperator } from "./numbered.ts";
 import type { Wavefunction } from "./wavefunction.ts";
+import { wholeStart } from "./whole-start.ts";
 
 /** Stands for a leg of size 1, since a plan has at least two. */
 const NO_MODE = -1;
@@ -42,6 +43,8 @@ export class GridState implements Wavefunction {
   /** Normalised. */
   static fromProducts(space: Space, products: readonly Product[], planes: Planes): GridState {
     const legs = gridLegs(space);
+    const whole = wholeStart(products);
+    if (whole) return new GridState(legs, whole.tensorsOn([legs], planes)[0]);
     const tensor = Tensor.zeros(
       legs.map((mode) => (mode === NO_MODE ? 1 : space.modes[mode].basis.size)),
       planes,

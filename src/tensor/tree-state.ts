@@ -8,6 +8,7 @@ import { outerProduct } from "../model/diagonal.ts";
 import { type Product, vanishingStart } from "../model/start.ts";
 import { ROOT, type Tree } from "./tree.ts";
 import type { Wavefunction } from "./wavefunction.ts";
+import { layoutOf, wholeStart } from "./whole-start.ts";
 
 export class TreeState implements Wavefunction {
   readonly #tensors: Tensor[];
@@ -21,6 +22,8 @@ export class TreeState implements Wavefunction {
 
   /** Normalised, with the least ranks that hold the sum exactly. */
   static fromProducts(tree: Tree, products: readonly Product[], planes: Planes): TreeState {
+    const whole = wholeStart(products);
+    if (whole) return new TreeState(tree, whole.tensorsOn(layoutOf(tree), planes));
     const tensors: Tensor[] = [];
     /** Each product in the basis of a node's upward bond, as columns. */
     const coordinates: Tensor[] = [];

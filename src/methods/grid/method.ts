@@ -22,6 +22,7 @@ function otherVectors(model: Model): number {
 }
 
 export const grid: Method = {
+  takesStored: true,
   takesPotentials: ({ hamiltonian, expectations }) =>
     ![hamiltonian, ...expectations.values()].flat().some((term) => term.potential && term.clock),
   refuses: ({ task }) => (task.kind === "levels" ? "find levels; it propagates and relaxes" : undefined),

@@ -10,6 +10,7 @@ import { LEAST_RANK } from "./ranks.ts";
 import { coarserSettings, readSettings } from "./settings.ts";
 
 export const tree: Method = {
+  takesStored: true,
   refuses: ({ task }) => (task.kind === "levels" ? "find levels; it propagates and relaxes" : undefined),
   hasSettings: ({ job }) => job.tree !== undefined,
   memory(model, { tolerance }) {

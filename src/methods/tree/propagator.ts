@@ -91,8 +91,10 @@ export class TreePropagator implements Propagator {
     if (tree.nodes.every(({ rank }, node) => state.rank(node) <= rank)) return;
     const resize = (split: Split, node: number, leg: number): Split =>
       cut(split, Math.min(split.q.shape[1], tree.nodes[tree.bond(node, leg).node].rank));
+    // A run that is taken up may have lost norm to an absorber.
+    const before = state.tensor(ROOT).norm();
     sweep(this.#environments.updateUpward(), true, { resize });
-    const norm = state.tensor(ROOT).norm();
+    const norm = state.tensor(ROOT).norm() / before;
     state.tensor(ROOT).scale(1 / norm);
     this.#bound = Math.sqrt(Math.max(0, 2 - 2 * norm));
     if (norm < 1 - 1e-10)
