@@ -34,13 +34,13 @@ test("polynomials are interpolated exactly between uneven times, however few the
 test("an interpolated wave is good to tenth order, and the doubt tells the size of its error", () => {
   forAll(100, {}, (_, random) => {
     const [frequency, phase] = [random.real(0.2, 1), random.real(0, 7)];
-    const { error, doubt } = resampled(
-      uneven(40, random),
-      (t) => Math.cos(frequency * t + phase),
-      outputTimes(39, 0.13),
+    const times = uneven(40, random);
+    // Both parts of a complex wave: for one alone, the term that the doubt measures may happen to vanish.
+    const parts = [Math.cos, Math.sin].map((f) =>
+      resampled(times, (t) => f(frequency * t + phase), outputTimes(39, 0.13)),
     );
-    // The doubt is an estimate, and weakest at the ends, where all the points lie on one side.
-    expect(error).toBeLessThan(3 * doubt);
+    const [error, doubt] = ["error", "doubt"].map((key) => Math.hypot(parts[0][key], parts[1][key]));
+    expect(error).toBeLessThan(1.5 * doubt);
     expect(error).toBeLessThan(0.05 * frequency ** 10);
   });
 });
