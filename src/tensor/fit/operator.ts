@@ -70,7 +70,7 @@ function checkMemory(space: Space, parts: readonly Part[], settings: FitSettings
         : `over ${MOST_POINTS_IN_ALL.toExponential()} points in all`;
     const cut = cluster ? 'lower "nMode"' : "cut it to clusters with fit: { nMode: 3 }";
     throw new InputError(
-      `The fit of ${describeFormula(piece.first)} takes ${need}. Use fewer points, ${cut}, write it as a sum of functions of fewer modes, or use the method mctdh with fit: { method: cdvr }.`,
+      `The fit of ${describeFormula(piece.first)} takes ${need}. Use fewer points, ${cut}, write it with sums and products of functions of fewer modes, or use the method mctdh with fit: { method: cdvr }.`,
       piece.place,
     );
   }

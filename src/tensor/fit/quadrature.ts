@@ -92,8 +92,8 @@ export class Quadrature {
         bases.reduce((result, basis, leg) => (basis ? multiplyLeg(basis.rotation, result, leg, form) : result), tensor);
       const local = turned(core, "adjoint");
       const sums: Action = {
-        image: Tensor.zeros(core.shape, 2),
-        meanFields: bases.map((basis) => basis && Tensor.zeros(basis.functions.shape, 2)),
+        image: Tensor.zeros(core.shape, core.planes),
+        meanFields: bases.map((basis) => basis && Tensor.zeros(basis.functions.shape, core.planes)),
       };
       for (const piece of this.#pieces) scope(() => this.#add(piece, time, local, bases, sums));
       return {
