@@ -51,13 +51,8 @@ export function withProducts(model: Model, { tolerance, memory }: { tolerance?: 
         `The n-mode expansion of "${name}" leaves out ${print(fitted.omitted)} (rms) where the start lies.`,
       );
   }
-  if ((model.job.fit?.method ?? "potfit") !== "potfit") {
-    if (model.hamiltonian.some((term) => term.potential))
-      warnings.push(
-        `The error of the ${model.job.fit?.method} quadrature is not controlled. Repeat the run with more functions to see it.`,
-      );
+  if ((model.job.fit?.method ?? "potfit") !== "potfit")
     return { model: { ...model, expectations }, warnings, error: 0, rigorous: false, reports: [] };
-  }
 
   const wanted = SHARE * (tolerance ?? DEFAULT_TOLERANCES[model.task.kind === "propagate" ? "propagate" : "energy"]);
   // A run of no length still reports its energy.
