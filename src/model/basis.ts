@@ -6,7 +6,6 @@ import { type Basis, LADDER, pointsOf, rangeOf, sequence, transformedBasis } fro
 import { planeWaves } from "./bases/fourier.ts";
 import { legendre } from "./bases/legendre.ts";
 import { oscillator } from "./bases/oscillator.ts";
-import { InputError } from "./errors.ts";
 import type { BasisSpec, DiscreteBasis } from "./job.ts";
 import type { Names } from "./names.ts";
 
@@ -19,19 +18,15 @@ function complete(kind: "discrete" | "electronic", points: number[]): Basis {
 }
 
 function discrete(spec: DiscreteBasis, names: Names, path: string): Basis {
-  const { points } = spec;
-  const size = pointsOf({ points: Array.isArray(points) ? points.length : points }, names, path);
+  const size = pointsOf(spec, names, path);
   const counts = spec.from === undefined && spec.to === undefined;
-  if (Array.isArray(points)) {
-    if (!counts) throw new InputError('A list of points takes no "from" or "to".', path);
-    return complete("discrete", points);
-  }
   const [from, to] = counts ? [0, size - 1] : rangeOf(spec, size, names, path);
   const spacing = counts ? 1 : (to - from) / (size - 1);
-  return complete(
+  const basis = complete(
     "discrete",
     sequence(size, (a) => from + a * spacing),
   );
+  return spec.truncated ? { ...basis, edges: { points: [], functions: [size - 1] } } : basis;
 }
 
 export function electronicBasis(states: number): Basis {

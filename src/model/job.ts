@@ -57,11 +57,12 @@ export interface LegendreBasis {
   to?: Quantity;
 }
 
-/** A spin or a set of levels: a complete basis, with `lower`, `raise` and `number` and no derivative. */
+/** A spin or a set of levels: with `lower`, `raise` and `number` and no derivative. */
 export interface DiscreteBasis {
   basis: "discrete";
-  /** Their number, or the coordinate's value at each. */
-  points: Quantity | number[];
+  points: Quantity;
+  /** The levels go on beyond the last point, so weight there is reported. */
+  truncated?: boolean;
   /** The coordinate's first and last value. Without them, it counts from 0. */
   from?: Quantity;
   to?: Quantity;

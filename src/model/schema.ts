@@ -55,7 +55,8 @@ const basis = z.discriminatedUnion("basis", [
   }),
   z.strictObject({
     basis: z.literal("discrete"),
-    points: z.union([z.number(), z.string(), numbers]),
+    points: quantity,
+    truncated: optional(z.boolean(), "The levels go on beyond the last point, so weight there is reported."),
     from: maybe,
     to: maybe,
   }),

@@ -28,8 +28,9 @@ export interface Dof {
   symmetrised?: boolean;
   /** Of a KLeg or PLeg angle and of its K or azimuth: the two of them. */
   sphere?: { polar: Dof; azimuthal: Dof };
-  /** Operators have been seen to take its grid for occupations, or to differentiate on it. */
-  counted?: boolean;
+  /** What operators have been seen to do on its grid: address points, count quanta, or differentiate. */
+  indexed?: boolean;
+  laddered?: boolean;
   differentiated?: boolean;
 }
 
@@ -75,6 +76,7 @@ export class Draft {
   readonly dofs = new Map<string, Dof>();
   /** Those that the run includes. */
   readonly active = new Set<Dof>();
+  electronic: Dof | undefined;
   readonly #tableNames = new Map<string, string>();
   readonly #grids = new Map<Dof, { points: readonly number[]; rootWeights: readonly number[] }>();
 
@@ -83,10 +85,6 @@ export class Draft {
     readonly parameters: Parameters,
     readonly remark: Remarks["add"],
   ) {}
-
-  get electronic(): Dof | undefined {
-    return [...this.active].find((dof) => !dof.basis);
-  }
 
   grid(dof: Dof): { points: readonly number[]; rootWeights: readonly number[] } {
     const spec = dof.basis ?? { basis: "discrete", points: dof.size };

@@ -82,6 +82,8 @@ function fitCounts(draft: Draft, layout: Layout): void {
     const { counts, dofs } = particle;
     if (dofs.some((dof) => !dof.basis) && (dofs.length > 1 || layout.multiSet))
       fail("The electronic states cannot be combined with a coordinate, or be a mode of a multi-set run.", particle);
+    if (!dofs[0].basis && counts[0] < states)
+      draft.remark("All electronic states are kept, whatever their count here.", particle);
     if (counts.length < wanted) fail(`A multi-set run needs a count for each of the ${states} states.`, particle);
     if (counts.length > 1 && !layout.multiSet && states > 1)
       fail('A count for each state needs "multi-set".', particle);

@@ -144,8 +144,8 @@ export function readPrimitives(draft: Draft, section: Section, reserved: Readonl
   });
   dofs.forEach((dof, index) => {
     if (draft.dofs.has(dof.label)) fail(`"${dof.label}" has a second primitive basis.`, dof);
-    if (!dof.basis && dofs.findIndex((other) => !other.basis) < index)
-      fail("Only one electronic basis is supported.", dof);
+    if (!dof.basis && draft.electronic) fail("Only one electronic basis is supported.", dof);
+    if (!dof.basis) draft.electronic = dof;
     draft.dofs.set(dof.label, dof);
     if (dof.type === "k" && !dof.sphere) fail('A "K" line must follow a "KLeg" line.', dof);
     if (dof.type !== "kleg" && dof.type !== "pleg") return;

@@ -23,7 +23,6 @@ import { methodKeys } from "./method.ts";
 import { Parameters } from "./parameters.ts";
 import { readPrimitives } from "./primitive.ts";
 import { Run } from "./run.ts";
-import { sumOfRestarts } from "./sum.ts";
 
 const OPERATOR_SECTIONS = ["op_define", "parameter", "labels", "hamiltonian"];
 const INPUT_SECTIONS = [
@@ -86,13 +85,14 @@ function readOperatorFile(files: Files, remarks: Remarks, section: Section | und
   const path = joinPath(file.folder, name.text.endsWith(".op") ? name.text : `${name.text}.op`);
   const text = files.text(path, "operator file", name, ' Put it beside the input, or name its folder with "oppath".');
   const sections = readSections(files, remarks, text, files.name(path), OPERATOR_SECTIONS);
+  if (!sections.some(({ kind }) => kind === "hamiltonian")) fail(`"${path}" has no HAMILTONIAN-SECTION.`, name);
   return { ...file, sections: [...file.sections, ...sections], folder: path.slice(0, path.lastIndexOf("/") + 1) };
 }
 
-/** A sine grid that only counts quanta has no edge to watch. */
-function basisOf({ basis, counted, differentiated }: Dof): BasisSpec | undefined {
-  if (basis?.basis !== "sine" || basis.walls || !counted || differentiated) return basis;
-  return { basis: "discrete", points: basis.points, from: basis.from, to: basis.to };
+/** A sine grid that only numbers levels or quanta has no walls to watch. */
+function basisOf({ basis, indexed, laddered, differentiated }: Dof): BasisSpec | undefined {
+  if (basis?.basis !== "sine" || basis.walls || !(indexed || laddered) || differentiated) return basis;
+  return { basis: "discrete", points: basis.points, from: basis.from, to: basis.to, truncated: laddered };
 }
 
 function titleOf(sections: Section[]): string | undefined {
@@ -156,12 +156,22 @@ export const readHeidelberg: Reader = (source) => {
     return finish(draft, remarks, { modes: {}, hamiltonian: 0, ...run.task(draft, 1), output: run.output(draft) });
 
   const initial = new Initial(draft, need("init_wf"));
-  if (!find("primitive-basis") && !find("operator") && initial.restarts.length > 0)
-    return finish(draft, remarks, sumOfRestarts(draft, run, initial));
+  if (!find("primitive-basis") && !find("operator") && initial.restarts.length > 0) {
+    // An input of the utility sumrst. Its model is that of the first run that it names.
+    if (!run.get("normalize")) remarks.add("The sum is normalised.", run);
+    const output = { folder: run.get("name")?.values[0] };
+    return finish(draft, remarks, {
+      modes: {},
+      hamiltonian: 0,
+      restart: initial.restarts,
+      propagate: { until: 0 },
+      output,
+    });
+  }
   readPrimitives(draft, need("primitive-basis"), builtIn);
   const layout = readLayout(draft, find("spf-basis"), find("ml-basis"));
   const hamiltonians = sections.filter(({ kind }) => kind === "hamiltonian");
-  if (hamiltonians.length === 0 && file.sections.length === 0) fail('"opname" is missing.', need("operator"));
+  if (hamiltonians.length === 0) fail('"opname" is missing.', need("operator"));
   const definitions = [linesIn(input, "labels"), file.labels, linesIn(file.sections, "labels")];
   const operators = new Operators(draft, hamiltonians.toReversed(), readLabels(draft, definitions), file.folder);
   const hamiltonian = operators.expression("", "hamiltonian", find("operator") ?? run);

@@ -111,7 +111,7 @@ function element(name: string, symmetric: boolean, f: number, i: number, column:
   if (Math.min(f, i) < 1 || Math.max(f, i) > dof.size)
     fail(`"${name}" is out of range: "${dof.label}" has ${dof.size} ${dof.basis ? "points" : "states"}.`, column);
   if (!dof.basis) return symmetric && f !== i ? `(|${f}><${i}| + |${i}><${f}|)` : `|${f}><${i}|`;
-  dof.counted = true;
+  dof.indexed = true;
   const { draft } = column;
   if (f === i) {
     const values = (): number[] => draft.grid(dof).points.map((_, a) => Number(a === f - 1));
@@ -145,7 +145,7 @@ function operator(name: string, column: Column): string | undefined {
     const [j2, f] = [angularOperator("j^2", draft, dof, column), name === "dth1" ? `cos(${x})/2` : `cos(${x})^2/4`];
     return `(${j2}*${f} - ${f}*${j2})`;
   }
-  dof.counted = true;
+  dof.laddered = true;
   const [down, up] = LADDERS.get(name) ?? [];
   if (name === "NN")
     return draft.table(`NN ${dof.name}`, x, column, () => ({ values: draft.grid(dof).points.map((_, n) => n) }));

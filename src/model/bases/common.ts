@@ -71,7 +71,7 @@ export function transformedBasis(
   };
 }
 
-export function pointsOf(spec: { points?: Quantity }, names: Names, path: string, most = MOST_DENSE_POINTS): number {
+export function pointsOf(spec: BasisSpec, names: Names, path: string, most = MOST_DENSE_POINTS): number {
   const size = names.whole(spec.points ?? UNSIZED_POINTS, `${path}.points`);
   if (size > most)
     throw new InputError(`${size} points are more than the limit of ${most} for this basis.`, `${path}.points`);
