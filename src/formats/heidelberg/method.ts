@@ -1,6 +1,5 @@
 // The method that an input asks for, with its counts.
 
-import { METHODS } from "../../methods/registry.ts";
 import type { Job } from "../../model/job.ts";
 import type { MctdhSpec } from "../../model/keys/mctdh.ts";
 import type { At, Draft } from "./draft.ts";
@@ -26,14 +25,6 @@ export function methodKeys(draft: Draft, run: Run, task: Task, layout: Layout, i
   if (layout.particles.length === 0)
     fail('A run needs an SPF-BASIS-SECTION, an ML-BASIS-SECTION or the keyword "exact".', run);
   const particles = layout.particles.filter(({ dofs }) => dofs[0].basis);
-  if (!task.levels && !METHODS.has("mctdh")) {
-    if (layout.multiSet) draft.remark("This multi-set input runs single-set, with its counts summed.", particles[0]);
-    const shape = particles.map(({ dofs, counts }) => ({
-      rank: counts.reduce((a, b) => a + b),
-      of: dofs.map(({ name }) => name),
-    }));
-    return { method: "tree", tree: { shape } };
-  }
   const groups = particles.map(({ dofs, counts, origin }, index) => {
     draft.origins.set(`mctdh.groups.${index}`, origin);
     return {
