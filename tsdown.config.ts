@@ -14,7 +14,24 @@ const common: UserConfig = {
   checks: { pluginTimings: false },
 };
 
+interface Graph {
+  getModuleInfo(id: string): { importedIds: string[] } | null;
+}
+
+/** The modules that the smallest job needs. They go in one chunk, since every file adds to the start-up. */
+function coreOf(graph: Graph): Set<string> {
+  const roots = ["src/run/run.ts", "src/methods/grid/method.ts"].map((path) => resolve(path));
+  const reached = new Set(roots);
+  for (const module of reached) for (const next of graph.getModuleInfo(module)?.importedIds ?? []) reached.add(next);
+  return reached;
+}
+
 function build(host: "node" | "browser" | "workerd", config: UserConfig): UserConfig {
+  let core: Set<string> | undefined;
+  const chunkOf = (id: string, graph: Graph): string | null => {
+    core ??= coreOf(graph);
+    return core.has(id) ? "core" : null;
+  };
   const chooseHost = {
     name: "host",
     resolveId: (id: string) => (id.endsWith("/host-node.ts") ? resolve(`bindings/host-${host}.ts`) : null),
@@ -27,6 +44,7 @@ function build(host: "node" | "browser" | "workerd", config: UserConfig): UserCo
     dts: false,
     minify: true,
     deps: { onlyBundle: false, neverBundle: [/\.wasm$/] },
+    outputOptions: { codeSplitting: { groups: [{ name: chunkOf }] } },
     plugins: [chooseHost, notices()],
     ...config,
   };

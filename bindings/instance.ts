@@ -1,6 +1,6 @@
 // The one instance of the kernels that a thread has, and its memory.
 
-import { instantiate } from "@assemblyscript/loader";
+import { instantiateSync } from "@assemblyscript/loader";
 import { KernelError } from "./errors.ts";
 import { host } from "./host-node.ts";
 import { Pool } from "./pool.ts";
@@ -32,7 +32,8 @@ async function load(): Promise<void> {
   const module = await host.compile(shared ? "shared" : "unshared");
   memory = shared ?? new WebAssembly.Memory(PAGES);
   const threads = { recruit: () => pool?.recruit(), dismiss: () => pool?.dismiss() };
-  exports = (await instantiate(module, { env: { memory }, fail: { fail }, threads })).instance.exports;
+  // The asynchronous form looks at `Response`, which makes Node load its whole HTTP client.
+  exports = instantiateSync(module, { env: { memory }, fail: { fail }, threads }).instance.exports;
   if (shared && host.startHelper) pool = new Pool(host.startHelper, { module, memory }, exports);
 }
 

@@ -97,12 +97,14 @@ test("a callback's error, a signal that is already aborted and a job that is not
       runInWorker(endless, { onFrame() { throw new Error("mine"); } }),
       framesInWorker(endless, { signal: AbortSignal.abort(new Error("early")) }).next(),
       runInWorker({ ...small, hamiltonian: (x) => x * x }),
+      runInWorker(small, { functions: { V: (x) => x * x } }),
     ].map(failure));`),
   );
   expect(found).toMatchObject([
     { message: "mine" },
     { message: "early" },
     { input: true, message: expect.stringContaining("plain data") },
+    { input: true, message: expect.stringContaining("Functions cannot be sent") },
   ]);
 });
 
