@@ -18,6 +18,8 @@ export interface Wanted {
   grids?: boolean;
 }
 
+type Bond = Omit<Diagnostics["bonds"][number], "values">;
+
 /** A state with less population has no moments: they would be those of rounding noise. */
 const EMPTY = 1e-14;
 
@@ -60,7 +62,7 @@ export class Reduced {
   readonly #conjugates = new Map<Basis, ReturnType<typeof conjugateOf>>();
   /** Moments are summed about the first mean position, so that a narrow packet far from 0 keeps its digits. */
   readonly #centres: number[] = [];
-  #bonds: (Omit<Diagnostics["bonds"][number], "values"> & { site: number })[] | undefined;
+  #bonds: Bond[] | undefined;
 
   constructor(space: Space, tape: Tape, wanted: Wanted, name: string, state?: number) {
     this.#space = space;
@@ -105,7 +107,7 @@ export class Reduced {
     });
   }
 
-  #describeBonds(network: Network): (Omit<Diagnostics["bonds"][number], "values"> & { site: number })[] {
+  #describeBonds(network: Network): Bond[] {
     const links = fromRoot(network);
     const below = network.map(({ legs }) => legs.filter((label) => label >= 0));
     const layers = [0];
@@ -114,7 +116,7 @@ export class Reduced {
     return links.flatMap(({ site, up }) =>
       up
         ? {
-            site,
+            child: site,
             node: up.site,
             layer: layers[up.site],
             modes: below[site].map((mode) => this.#space.modes[mode].name),
@@ -138,9 +140,9 @@ export class Reduced {
   }
 
   bonds(what?: string): Diagnostics["bonds"] {
-    return (this.#bonds ?? []).map(({ site, ...bond }) => ({
+    return (this.#bonds ?? []).map((bond) => ({
       ...bond,
-      values: this.#populations(`bond ${site}`, what),
+      values: this.#populations(`bond ${bond.child}`, what),
     }));
   }
 

@@ -9,13 +9,12 @@ import { type SpectrumOptions, spectrum } from "../analysis/spectrum.ts";
 import { readAutocorrelation } from "../formats/auto.ts";
 import { type Column, printCsv, spectrumColumns } from "../formats/csv.ts";
 import { type Display, displayOf, printRounded } from "../formats/display.ts";
-import { readResult, readVersioned } from "../formats/result-json.ts";
+import { readResult, readStoredJob } from "../formats/result-json.ts";
 import { InputError } from "../model/errors.ts";
 import type { OutputSpec } from "../model/keys/record.ts";
 import { RUN_FILE, writeFile } from "./folder.ts";
 import { readText } from "./load.ts";
 import { plot } from "./plot.ts";
-import type { RunRecord } from "./result-files.ts";
 import { decimalsOf, plotSpectrum } from "./summary.ts";
 import { printTable, say, warn } from "./terminal.ts";
 
@@ -37,9 +36,7 @@ function loadSignal(source: string, flags: EnergyRange & OutputFlags): { signal:
   const file = fileOf(source);
   const text = readText(file);
   const record = join(dirname(file), RUN_FILE);
-  const own = existsSync(record)
-    ? (readVersioned(readText(record), record) as Partial<RunRecord>).job?.output
-    : undefined;
+  const own = existsSync(record) ? readStoredJob(readText(record), record).output : undefined;
   const display = displayOf({ energy: flags.unit ?? own?.energy });
   if (text.trimStart().startsWith("{")) return { signal: readResult(text, file), display };
   const autocorrelation = readAutocorrelation(text, file);

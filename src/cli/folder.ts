@@ -39,7 +39,9 @@ function checkWritable(folder: string): void {
     throw new InputError(`${nearest} is a file, so the results cannot go here.`, { file: folder });
   try {
     accessSync(nearest, constants.W_OK);
-  } catch {
+  } catch (error) {
+    // Deno may refuse to answer, which says nothing about the folder.
+    if (!["EACCES", "EPERM", "EROFS"].includes((error as NodeJS.ErrnoException).code ?? "")) return;
     throw new InputError("Results may not be written here. Name another folder with --out.", { file: folder });
   }
 }

@@ -41,7 +41,8 @@ export function loadJob(given: string, set?: Record<string, string>): Promise<Jo
   const file = !/\.\w+$/.test(given) && existsSync(`${given}.inp`) ? `${given}.inp` : given;
   const files = (path: string): Uint8Array | undefined =>
     // Runs write into the working directory, so the latest restart file is there rather than beside the job.
-    (basename(path) === "restart" ? readIfThere(path) : undefined) ?? readIfThere(resolve(dirname(file), path));
+    (["restart", "run.json"].includes(basename(path)) ? readIfThere(path) : undefined) ??
+    readIfThere(resolve(dirname(file), path));
   return readJob(readBytes(file), { name: file.replaceAll(sep, "/"), files, set });
 }
 

@@ -1,14 +1,17 @@
 // psitree run
 
+import { existsSync, statSync } from "node:fs";
 import process from "node:process";
 import type { Spectrum } from "../analysis/spectrum.ts";
 import { displayOf } from "../formats/display.ts";
+import type { Clock } from "../formats/heidelberg-output/report.ts";
 import type { Job } from "../model/job.ts";
 import type { Result } from "../model/result.ts";
 import { type RunOptions, withOptions } from "../run/options.ts";
 import { run } from "../run/run.ts";
+import type { Continuation } from "./continuation.ts";
 import type { JobFlags } from "./flags.ts";
-import { chooseFolder, writeFiles } from "./folder.ts";
+import { chooseFolder, defaultFolder, writeFiles } from "./folder.ts";
 import { loadJob, optionsOf } from "./load.ts";
 import { showProgress } from "./progress.ts";
 import { say, tell, warn } from "./terminal.ts";
@@ -22,10 +25,41 @@ export interface RunFlags extends JobFlags, Pick<RunOptions, "threads" | "timeLi
   json?: boolean;
 }
 
+interface Plan extends Continuation {
+  /** The folder of the run that is taken up. */
+  source?: string;
+  /** Undefined if no files are to be written. */
+  folder?: string;
+  overwrite: boolean;
+}
+
+async function planOf(file: string, flags: RunFlags): Promise<Plan> {
+  const given =
+    flags.continue && existsSync(file) && statSync(file).isDirectory() ? undefined : await loadJob(file, flags.set);
+  const named = flags.out ?? given?.output?.folder;
+  if (given && !flags.continue && !given.output?.continuation) {
+    const overwrite = Boolean(flags.overwrite);
+    return {
+      job: given,
+      overwrite,
+      folder: flags.json && flags.out === undefined ? undefined : chooseFolder(named, file, overwrite),
+    };
+  }
+  const source = given ? (named ?? defaultFolder(file)) : file;
+  const overwrite = (named ?? source) === source || Boolean(flags.overwrite);
+  const continuation = (await import("./continuation.ts")).continuationIn(source, given);
+  return { ...continuation, source, overwrite, folder: chooseFolder(named ?? source, file, overwrite) };
+}
+
 /** The job that also records what the files need. That changes neither the numbers nor their fingerprint. */
 function recordingForFiles(job: Job): Job {
   const diagnostics = job.output?.heidelberg !== undefined;
   return { ...job, record: { ...job.record, wavefunction: job.record?.wavefunction ?? true, diagnostics } };
+}
+
+function clock(): Clock {
+  const { user, system } = process.cpuUsage();
+  return { cpu: (user + system) / 1e6, system: system / 1e6, wall: performance.now() / 1000 };
 }
 
 async function spectrumOf(result: Result): Promise<Spectrum | undefined> {
@@ -34,43 +68,45 @@ async function spectrumOf(result: Result): Promise<Spectrum | undefined> {
 }
 
 export async function runCommand(file: string, flags: RunFlags): Promise<void> {
-  const begun = Date.now();
-  const given = await loadJob(file, flags.set);
-  const options = await optionsOf(flags, given);
-  const overwrite = Boolean(flags.overwrite);
-  const writes = !flags.json || flags.out !== undefined;
-  const folder = writes ? chooseFolder(flags.out ?? given.output?.folder, file, overwrite) : undefined;
-  const job = withOptions(given, options);
+  const { job: given, earlier, source, folder, overwrite } = await planOf(file, flags);
+  const job = withOptions(given, await optionsOf(flags, given));
+  const writer = folder === undefined ? undefined : await (await import("./result-files.ts")).writerOf(job);
 
+  const [read, clocks] = [clock(), new Map<number, Clock>()];
   const progress = await showProgress();
   const { threads, timeLimit, errorBound, memory } = flags;
-  const result = await run(writes ? recordingForFiles(job) : job, {
+  const latest = await run(writer ? recordingForFiles(job) : job, {
     threads,
     timeLimit,
     errorBound,
     memory,
     onProgress: progress.update,
+    onFrame: ({ time }) => writer && clocks.set(time, clock()),
   }).finally(progress.stop);
-  const seconds = (Date.now() - begun) / 1000;
+  const end = clock();
   for (const flag of ["trajectories", "seed"] as const) {
-    if (flags[flag] !== undefined) result.warnings.push(`The method ${result.method} has no use for --${flag}.`);
+    if (flags[flag] !== undefined) latest.warnings.push(`The method ${latest.method} has no use for --${flag}.`);
   }
+  latest.warnings.push(...(writer?.warnings(latest) ?? []));
 
+  const result = earlier && job.propagate ? (await import("../run/join.ts")).joinResults(earlier, latest) : latest;
   const display = displayOf(job.output);
   const shown = {
     ...result,
     wavefunction: job.record?.wavefunction ? result.wavefunction : undefined,
     diagnostics: undefined,
   };
-  const spectrum = writes ? await spectrumOf(result) : undefined;
+  const spectrum = writer && (await spectrumOf(result));
   // The result is printed first, so that it is not lost if the files cannot be written.
   if (flags.json) process.stdout.write(`${JSON.stringify(shown)}\n`);
-  else say((await import("./summary.ts")).printSummary(result, display, seconds, spectrum));
+  else say((await import("./summary.ts")).printSummary(result, display, end.wall, spectrum));
   warn([...result.warnings, ...(spectrum?.warnings ?? [])]);
-  if (folder !== undefined) {
-    const files = (await import("./result-files.ts")).resultFiles(job, result, shown, spectrum, new Map());
+  if (writer && folder !== undefined) {
+    const timing = { read, end, clocks: latest.time?.map((time) => clocks.get(time) ?? end) ?? [] };
+    const files = writer.files({ shown, latest, spectrum, folder, timing, continued: earlier && source });
     const written = writeFiles(folder, files, overwrite);
-    (flags.json ? tell : say)(`${flags.json ? "" : "\n"}The results are in ${written}`);
+    if (flags.json) tell(`The results are in ${written}`);
+    else say(`\nThe results are in ${written}`);
   }
   const { estimate = 0, tolerance = Infinity } = result.error ?? {};
   if (estimate > tolerance) {

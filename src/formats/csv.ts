@@ -111,6 +111,14 @@ export function resultTables(result: Result, display: Display): Map<string, Colu
       ...byState(`absorbed ${modes.join(" ")}`, absorbed),
     ]),
   );
+  overTime(
+    "packets",
+    result.packets?.flatMap(({ populations, energy, correlations }, index): Column[] => [
+      [`energy (${unit.name}) packet ${index + 1}`, scaledBy(energy, unit.scale)],
+      ...byState(`packet ${index + 1} population`, populations),
+      ...correlations.flatMap((series, other) => complexColumns(`<${other + 1}(0)|${index + 1}>`, series)),
+    ]),
+  );
   const energies = result.flux?.[0].spectrum?.energy;
   if (energies) {
     tables.set("flux-spectrum", [

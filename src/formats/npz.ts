@@ -80,6 +80,11 @@ export function resultArrays(result: Result): Uint8Array {
     if (spectrum) add(`flux_spectrum_${modes.join("_")}`, real(spectrum.values));
     if (spectrum && index === 0) add("flux_energy", real(spectrum.energy));
   }
+  for (const [index, { populations, energy, correlations }] of (result.packets ?? []).entries()) {
+    add(`packet_${index + 1}_populations`, real(populations));
+    add(`packet_${index + 1}_energy`, real(energy));
+    for (const [other, series] of correlations.entries()) add(`packet_${index + 1}_with_${other + 1}`, complex(series));
+  }
   const { levels = [] } = result;
   if (levels.length > 0) add("level_label", texts(levels.map(({ label }) => label)));
   for (const key of ["energy", "J", "error", "intensity", "weight", "spurious"] as const) {

@@ -7,6 +7,7 @@ import type { RestartSpec } from "../model/keys/record.ts";
 import { validateJob } from "../model/schema.ts";
 import type { Reader, Source } from "./reader.ts";
 import { readRestart } from "./restart.ts";
+import { readStoredJob } from "./result-json.ts";
 import { decodeText } from "./text.ts";
 
 type Content = Uint8Array | string;
@@ -43,6 +44,32 @@ function neighbourIn(files: ReadOptions["files"] = {}): Source["neighbour"] {
   };
 }
 
+/** A job that has a `restart` and no model of its own gets that of the first run that it names. */
+function borrowModel(job: Job, source: Source): void {
+  const folder = [job.restart].flat()[0]?.file?.replace(/(^|\/)restart$|\/+$/, "");
+  if (folder === undefined || job.hamiltonian || Object.keys(job.modes ?? {}).length > 0 || job.states) return;
+  const file = `${folder || "."}/run.json`;
+  const bytes = source.neighbour(file);
+  if (!bytes)
+    throw new InputError(
+      `This job has no model of its own, and there is no ${file} to take it from. Run the job that makes "${folder}" first.`,
+      "restart",
+    );
+  const { parameters, states, modes, tables, surfaces, operators, hamiltonian } = readStoredJob(
+    decodeText(bytes, file),
+    file,
+  );
+  Object.assign(job, {
+    parameters: { ...parameters, ...job.parameters },
+    states,
+    modes,
+    tables,
+    surfaces,
+    operators: { ...operators, ...job.operators },
+    hamiltonian,
+  });
+}
+
 /** Puts the stored wave functions that a job names into it. */
 function loadRestarts(job: Job, source: Source): void {
   const load = (spec: RestartSpec, path: string): void => {
@@ -71,7 +98,9 @@ export async function readJob(content: Content, { name = "job", files, set }: Re
   const job = reader(source);
   const { origins } = job;
   try {
+    if (job.restart) [job.modes, job.hamiltonian] = [job.modes ?? {}, job.hamiltonian ?? 0];
     validateJob(job);
+    borrowModel(job, source);
     loadRestarts(job, source);
   } catch (error) {
     throw located(error, origins);

@@ -1,9 +1,11 @@
 // Reads the JSON files of a run's folder.
 
 import * as z from "zod/mini";
-import { InputError } from "../model/errors.ts";
+import { InputError, located } from "../model/errors.ts";
+import type { Job } from "../model/job.ts";
 import { numbers } from "../model/keys/common.ts";
 import type { Result } from "../model/result.ts";
+import { validateJob } from "../model/schema.ts";
 
 const resultShape = z.object({
   method: z.string(),
@@ -19,7 +21,7 @@ const resultShape = z.object({
 });
 
 /** Of version 1. */
-export function readVersioned(text: string, file: string): object {
+function readVersioned(text: string, file: string): object {
   let data: { version?: unknown } | null;
   try {
     data = JSON.parse(text);
@@ -39,4 +41,15 @@ export function readResult(text: string, file: string): Result {
   const data = readVersioned(text, file);
   if (!z.safeParse(resultShape, data).success) throw new InputError("This is not the result of a run.", { file });
   return data as Result;
+}
+
+/** The job in a folder's run.json. */
+export function readStoredJob(text: string, file: string): Job {
+  const { job } = readVersioned(text, file) as { job?: unknown };
+  try {
+    validateJob(job);
+  } catch (error) {
+    throw located(error, { "": { file } });
+  }
+  return job;
 }

@@ -103,8 +103,8 @@ export interface Packet {
 export interface Diagnostics {
   /** The time at the end of each step. */
   steps: number[];
-  /** Of each bond, parents first. `node` is the number of the node above it, and `layer` that node's depth. */
-  bonds: (NaturalPopulations & { node: number; layer: number })[];
+  /** Of each bond, parents first. `node` and `child` number the nodes at its ends, and `layer` is the upper one's depth. */
+  bonds: (NaturalPopulations & { node: number; child: number; layer: number })[];
   moments: Moments[];
   /** [electronic state][time], not divided by the norm: of all terms, and of those on several combined modes. */
   energies?: { total: number[][]; correlated: number[][] };
