@@ -67,7 +67,8 @@ describe.each(["single", "multi"])("%s-set", (sets) => {
   });
 
   test("too few functions show in the error", async () => {
-    const job = { ...vibronic, expectations: undefined, propagate: { until: 16, every: 2 } };
+    const hamiltonian = [...vibronic.hamiltonian, "0.4*x*y + 0.3*y*z"];
+    const job = { ...vibronic, hamiltonian, expectations: undefined, propagate: { until: 8, every: 2 } };
     const result = await mctdh(job, { sets, functions: 2, accuracy: 1e-4 });
     const error = difference(result, await exact(job));
     expect(error).toBeGreaterThan(1e-3);
@@ -153,6 +154,8 @@ test.each(["splitting", "vmf", "cmf"])(
       start: { modes: { z: { eigenstate: 1 } } },
       propagate: { until: 3, every: 1 },
     };
-    expect(difference(await mctdh(job, { functions: 2, integrator }), await exact(job))).toBeLessThan(1e-3);
+    expect(difference(await mctdh(job, { functions: 2, integrator, accuracy: 1e-8 }), await exact(job))).toBeLessThan(
+      1e-3,
+    );
   },
 );
