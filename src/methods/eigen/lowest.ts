@@ -7,10 +7,11 @@ import { apply } from "../../../bindings/plan.ts";
 import { product } from "../../../bindings/tensor.ts";
 import type { Model } from "../../model/model.ts";
 import { GridOperator, GridState, gridLegs } from "../../tensor/grid.ts";
+import { configurationLabel } from "../vibrations/labels.ts";
 import { Davidson, guarded, rowwise } from "./davidson.ts";
 import { meanFieldLevels } from "./mean-field.ts";
 import { Separable } from "./separable.ts";
-import type { Pieces, Solved } from "./solver.ts";
+import { type Pieces, type Solved, storedIfAsked } from "./solver.ts";
 
 const DEFAULT_TOLERANCE = 1e-12;
 const MOST_ITERATIONS = 5000;
@@ -53,10 +54,17 @@ export function* lowestLevels(
   const vectors = solver.vectors();
   solver.free();
   const offset = hamiltonian.numbered.offset.re;
+  const labels = separable.labels(vectors, (numbers) =>
+    configurationLabel(
+      space,
+      space.modes.map((_, mode) => numbers[legs.indexOf(mode)]),
+    ),
+  );
   const findings = {
+    ...storedIfAsked(model, () => [{ legs, tensor: vectors.slice(0, 0, 1).reshape(...shape) }]),
     levels: solver.values
       .slice(0, count)
-      .map((value, index) => ({ energy: value + offset, label: "", J: 0, error: solver.errors[index] })),
+      .map((value, index) => ({ energy: value + offset, label: labels[index], J: 0, error: solver.errors[index] })),
     error: { estimate: worst(), kind: "convergence" as const },
     warnings: iterations < MOST_ITERATIONS ? [] : [`The levels have not converged in ${MOST_ITERATIONS} iterations.`],
   };

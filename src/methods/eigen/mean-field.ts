@@ -1,7 +1,7 @@
 // A few rounds of the self-consistent field: each mode's levels in the field of the others' ground states.
 
-import { type Complex, ONE, times } from "../../../bindings/complex.ts";
-import { diagonalMatrix, multiplyLeg } from "../../../bindings/linalg.ts";
+import { type Complex, ONE, plus, times, ZERO } from "../../../bindings/complex.ts";
+import { diagonalMatrix, hermitianEigen, multiplyLeg } from "../../../bindings/linalg.ts";
 import { scope } from "../../../bindings/memory.ts";
 import type { Factor } from "../../../bindings/plan.ts";
 import { Tensor } from "../../../bindings/tensor.ts";
@@ -9,8 +9,7 @@ import { sumOnGrid } from "../../model/diagonal.ts";
 import { variablesOf } from "../../model/formula.ts";
 import { applyFactor, denseMatrix } from "../../model/matrices.ts";
 import type { Model } from "../../model/model.ts";
-import type { ModeFactor } from "../../model/operator.ts";
-import { groundOf, type LegLevels, legLevels } from "./separable.ts";
+import { groundOf, type LegLevels } from "./separable.ts";
 
 const ROUNDS = 3;
 /** Beyond this, diagonalising a mode would take longer than it saves. */
@@ -39,54 +38,75 @@ function diagonalOf({ kind, values }: Factor, size: number): Tensor {
   );
 }
 
-/** By mode. */
-export function meanFieldLevels({ space, hamiltonian, start, real }: Model): LegLevels[] {
+export interface FieldTerm {
+  coefficient: Complex;
+  /** By leg. */
+  factors: ReadonlyMap<number, Factor>;
+  surface?: Surface;
+}
+
+/** By leg, from a guess for each leg's ground state. */
+export function selfConsistentLevels(
+  terms: readonly FieldTerm[],
+  guesses: readonly Tensor[],
+  real: boolean,
+): LegLevels[] {
   return scope(() => {
-    const surfaces = hamiltonian.map(({ potential, place }): Surface | undefined => {
-      if (!potential) return undefined;
-      const modes = [...variablesOf(potential)];
-      return { modes, values: sumOnGrid(space, modes, [{ coefficient: ONE, diagonals: new Map(), potential, place }]) };
-    });
-    const functions = start[0].functions.map((values) =>
-      values
+    const functions = guesses.map((guess) =>
+      guess
         .copy()
-        .scale(1 / values.norm())
-        .reshape(values.size, 1),
+        .scale(1 / guess.norm())
+        .reshape(guess.size, 1),
     );
-    const fieldOn = (mode: number): LegLevels => {
-      const { size } = space.modes[mode].basis;
+    const means = guesses.map(() => new Map<Factor, Complex>());
+    const meanOf = ([leg, factor]: readonly [number, Factor]): Complex => {
+      const mean = means[leg].get(factor) ?? functions[leg].overlap(applyFactor(factor, functions[leg]));
+      means[leg].set(factor, mean);
+      return mean;
+    };
+    const fieldOn = (leg: number): LegLevels => {
+      const { size } = guesses[leg];
       const dense = size <= MOST_DENSE_POINTS;
       const field = Tensor.zeros(dense ? [size, size] : [size], 2);
-      const means = new Map<ModeFactor, Complex>();
-      const meanOf = (factor: ModeFactor): Complex => {
-        const column = functions[factor.mode];
-        const mean = means.get(factor) ?? column.overlap(applyFactor(space.matrix(factor), column));
-        means.set(factor, mean);
-        return mean;
-      };
-      hamiltonian.forEach(({ coefficient, factors }, index) => {
-        const [own, surface] = [factors.find((factor) => factor.mode === mode), surfaces[index]];
-        if (!own && !surface?.modes.includes(mode)) return;
-        scope(() => {
-          const average = surface && averaged(surface, functions, mode);
-          const { re, im } = factors
-            .filter((factor) => factor !== own)
-            .map(meanOf)
-            .reduce(times, own && average ? times(coefficient, average.at(0)) : coefficient);
-          if (own) field.add(dense ? denseMatrix(space.matrix(own)) : diagonalOf(space.matrix(own), size), re, im);
-          else if (average) field.add(dense ? diagonalMatrix(average) : average, re, im);
-        });
-      });
-      return dense ? legLevels(field.withPlanes(real ? 1 : 2)) : { values: Array.from(field.re) };
+      const weights = new Map<Factor, Complex>();
+      for (const { coefficient, factors, surface } of terms) {
+        const own = factors.get(leg);
+        if (!own && !surface?.modes.includes(leg)) continue;
+        const average = surface && scope(() => averaged(surface, functions, leg));
+        const weight = [...factors]
+          .filter(([other]) => other !== leg)
+          .map(meanOf)
+          .reduce(times, own && average ? times(coefficient, average.at(0)) : coefficient);
+        if (own) weights.set(own, plus(weights.get(own) ?? ZERO, weight));
+        else if (average) field.add(dense ? diagonalMatrix(average) : average, weight.re, weight.im);
+      }
+      for (const [factor, { re, im }] of weights)
+        scope(() => field.add(dense ? denseMatrix(factor) : diagonalOf(factor, size), re, im));
+      return dense ? hermitianEigen(field.withPlanes(real ? 1 : 2)) : { values: Array.from(field.re) };
     };
     const levels: LegLevels[] = [];
-    for (let round = 0; round < (space.modes.length > 1 ? ROUNDS : 1); round++) {
-      for (const mode of space.modes.keys()) {
-        levels[mode]?.vectors?.free();
-        levels[mode] = scope(() => fieldOn(mode));
-        if (levels[mode].vectors) functions[mode] = groundOf(levels[mode]);
+    for (let round = 0; round < (guesses.length > 1 ? ROUNDS : 1); round++) {
+      for (const leg of guesses.keys()) {
+        levels[leg]?.vectors?.free();
+        levels[leg] = scope(() => fieldOn(leg));
+        if (levels[leg].vectors) functions[leg] = groundOf(levels[leg]);
+        means[leg].clear();
       }
     }
     return levels;
+  });
+}
+
+/** By mode. */
+export function meanFieldLevels({ space, hamiltonian, start, real }: Model): LegLevels[] {
+  return scope(() => {
+    const terms = hamiltonian.map(({ coefficient, factors, potential, place }): FieldTerm => {
+      const term = { coefficient, factors: new Map(factors.map((factor) => [factor.mode, space.matrix(factor)])) };
+      if (!potential) return term;
+      const modes = [...variablesOf(potential)];
+      const values = sumOnGrid(space, modes, [{ coefficient: ONE, diagonals: new Map(), potential, place }]);
+      return { ...term, surface: { modes, values } };
+    });
+    return selfConsistentLevels(terms, start[0].functions, real);
   });
 }

@@ -2,11 +2,12 @@
 // Davidson its start and a preconditioner that is not troubled by the large kinetic energies of fine grids.
 
 import { mapBinary, mapUnary } from "../../../bindings/elementary.ts";
-import { hermitianEigen, multiply, multiplyLeg } from "../../../bindings/linalg.ts";
+import { multiply, multiplyLeg } from "../../../bindings/linalg.ts";
 import { scope } from "../../../bindings/memory.ts";
 import { type Planes, product, Tensor } from "../../../bindings/tensor.ts";
 import { outerProduct } from "../../model/diagonal.ts";
 import { multiplyEntries } from "../../model/formula.ts";
+import { leadingRows, mixtureLabel } from "../vibrations/labels.ts";
 
 /** Enough to let every symmetry in, and too little to spoil the start. */
 const NOISE = 0.02;
@@ -20,7 +21,22 @@ export interface LegLevels {
 const scalar = (value: number): Tensor => Tensor.from([1], [value]);
 const ones = (size: number): Tensor => Tensor.from([size], new Float64Array(size).fill(1));
 
-export const legLevels = (matrix: Tensor): LegLevels => hermitianEigen(matrix);
+/** The `count` lowest products of the legs' levels, ascending. */
+export function lowestProducts(legs: readonly LegLevels[], count: number): { energy: number; numbers: number[] }[] {
+  let best = [{ energy: 0, numbers: [] as number[] }];
+  for (const { values } of legs) {
+    const low = values.map((energy, index) => ({ energy, index })).sort((a, b) => a.energy - b.energy);
+    best = best
+      .flatMap((head, rank) =>
+        low
+          .slice(0, Math.ceil(count / (rank + 1)))
+          .map(({ energy, index }) => ({ energy: head.energy + energy, numbers: [...head.numbers, index] })),
+      )
+      .sort((a, b) => a.energy - b.energy)
+      .slice(0, count);
+  }
+  return best;
+}
 
 /** It keeps its tensors until `free`. */
 export class Separable {
@@ -51,26 +67,13 @@ export class Separable {
 
   /** The `count` lowest products with noise in them, as rows. */
   lowest(count: number, planes: Planes): Tensor {
-    let best = [{ energy: 0, index: 0 }];
-    for (const { values } of this.#legs) {
-      const low = values
-        .map((energy, index) => ({ energy, index }))
-        .sort((a, b) => a.energy - b.energy)
-        .slice(0, count);
-      best = best
-        .flatMap((head, rank) =>
-          low
-            .slice(0, Math.ceil(count / (rank + 1)))
-            .map(({ energy, index }) => ({ energy: head.energy + energy, index: head.index * values.length + index })),
-        )
-        .sort((a, b) => a.energy - b.energy)
-        .slice(0, count);
-    }
+    const best = lowestProducts(this.#legs, count);
     const top = best[best.length - 1].energy;
     return this.#rowByRow(best.length, (row) => {
       const raw = Tensor.random(this.#shape, planes, row);
       const noise = this.#damped(this.#damped(raw, top, true), top, true);
-      noise.scale(NOISE / noise.norm()).re[best[row].index] += 1;
+      const at = best[row].numbers.reduce((index, number, leg) => index * this.#shape[leg] + number, 0);
+      noise.scale(NOISE / noise.norm()).re[at] += 1;
       return this.#transformed(noise, "plain");
     });
   }
@@ -81,6 +84,21 @@ export class Separable {
       const amplitudes = this.#transformed(rows.slice(0, row, 1).reshape(...this.#shape), "adjoint");
       return this.#transformed(this.#damped(amplitudes, excitations[row], !inner), "plain");
     });
+  }
+
+  /** For each row, a name from its two leading products. `name` gets the number of each leg's level. */
+  labels(rows: Tensor, name: (numbers: number[]) => string): string[] {
+    return Array.from({ length: rows.shape[0] }, (_, row) =>
+      scope(() => {
+        const amplitudes = this.#transformed(rows.slice(0, row, 1).reshape(...this.#shape), "adjoint");
+        const moduli = mapBinary("hypot", amplitudes, amplitudes.imaginaryPart());
+        const [first, second] = leadingRows(moduli.re, 1)[0].map(({ row: at, weight }) => ({
+          label: name(this.#shape.map((size, leg) => Math.floor(at / product(this.#shape.slice(leg + 1))) % size)),
+          weight,
+        }));
+        return mixtureLabel(first, second);
+      }),
+    );
   }
 
   free(): void {

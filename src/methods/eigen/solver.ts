@@ -1,4 +1,7 @@
+import type { Model } from "../../model/model.ts";
 import type { Findings } from "../../model/result.ts";
+import type { Network } from "../../tensor/network.ts";
+import { MOST_STORED_NUMBERS, numbersIn, storeWavefunction } from "../../tensor/stored.ts";
 import type { Wavefunction } from "../../tensor/wavefunction.ts";
 import type { Solver } from "../method.ts";
 
@@ -29,4 +32,10 @@ export class PiecewiseSolver implements Solver {
   findings(): Findings {
     return this.#findings;
   }
+}
+
+/** The first level's wave function, if the job records it. */
+export function storedIfAsked({ job, space }: Model, network: () => Network): Pick<Findings, "wavefunction"> {
+  const sites = job.record?.wavefunction ? network() : undefined;
+  return sites && numbersIn(sites) <= MOST_STORED_NUMBERS ? { wavefunction: storeWavefunction(space, sites) } : {};
 }

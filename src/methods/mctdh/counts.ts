@@ -1,7 +1,12 @@
 // How many functions: what they cost, and which groups need more.
 
+import { magnitude } from "../../../bindings/complex.ts";
+import type { GroupSpec } from "../../model/keys/mctdh.ts";
+import type { Model } from "../../model/model.ts";
 import type { Layout } from "./layout.ts";
 
+const MOST_SINGLE_MODES = 6;
+const MOST_PAIR_POINTS = 1600;
 const GROWTH = 1.4;
 /** A function that never holds more than this is rounding noise. */
 const EMPTY = 1e-24;
@@ -32,3 +37,22 @@ export function grown(layout: Layout, lastPopulations: readonly (readonly number
 /** There is no count below 1, but the difference from a finer run says as much. */
 export const thinned = (layout: Layout): Layout =>
   layout.recounted((count) => (count === 1 ? 2 : count - Math.max(1, Math.round(count / 4))));
+
+/** A core has a leg for each group, so many modes are combined in pairs, the most strongly coupled first. */
+export function pairs({ space, hamiltonian, job }: Model): GroupSpec[] {
+  const nuclear = space.modes.flatMap((_, mode) => (mode === space.electronic ? [] : mode));
+  if (nuclear.length <= MOST_SINGLE_MODES || job.fit?.method === "cdvr" || job.fit?.method === "td-dvr") return [];
+  const { sizes } = space;
+  const couplings = nuclear.map(() => nuclear.map(() => 0));
+  for (const { coefficient, factors } of hamiltonian) {
+    const modes = factors.flatMap(({ mode }) => (mode === space.electronic ? [] : mode));
+    for (const a of modes) for (const b of modes) couplings[a][b] += magnitude(coefficient);
+  }
+  const candidates = nuclear
+    .flatMap((a) => nuclear.filter((b) => b > a && sizes[a] * sizes[b] <= MOST_PAIR_POINTS).map((b) => [a, b]))
+    .sort(([a, b], [c, d]) => couplings[c][d] - couplings[a][b]);
+  const free = new Set(nuclear);
+  return candidates
+    .filter(([a, b]) => free.has(a) && free.has(b) && free.delete(a) && free.delete(b))
+    .map((pair) => ({ modes: pair.map((mode) => space.modes[mode].name) }));
+}

@@ -2,8 +2,9 @@
 
 import { type Complex, ONE, plus, times, ZERO } from "../../../bindings/complex.ts";
 import { scope } from "../../../bindings/memory.ts";
-import { apply, contract, type LegFactors, type LocalOperator } from "../../../bindings/plan.ts";
+import { apply, contract, type Factor, IDENTITY, type LegFactors, type LocalOperator } from "../../../bindings/plan.ts";
 import { Tensor } from "../../../bindings/tensor.ts";
+import type { FieldTerm } from "../eigen/mean-field.ts";
 import { resized, total } from "./blocks.ts";
 import type { MctdhOperator } from "./operator.ts";
 import type { MctdhState } from "./state.ts";
@@ -63,6 +64,30 @@ export class Fields {
       primitive ? numbered.table(modes[0]) : this.#parts[block][group],
     );
     return layout.onLegs<LegFactors>(factors, undefined);
+  }
+
+  /** A set's own block as terms on the legs of its core. */
+  termsWithin(set: number): FieldTerm[] {
+    const { layout, numbered, blocks } = this.operator;
+    const block = blocks.findIndex(({ bra, ket }) => bra === set && ket === set);
+    const known = layout.groups.map((): Factor[] => []);
+    const factorOf = (group: number, number: number): Factor => {
+      const { modes, primitive, counts } = layout.groups[group];
+      if (primitive) return numbered.factor(modes[0], number);
+      known[group][number] ??= {
+        kind: "matrix",
+        values: this.#parts[block][group].slice(0, number, 1).reshape(counts[set], counts[set]),
+      };
+      return known[group][number];
+    };
+    return (blocks[block]?.entries ?? []).map(({ coefficient, factors }) => ({
+      coefficient,
+      factors: new Map(
+        factors.flatMap((number, group) =>
+          number === IDENTITY ? [] : [[layout.groups[group].leg, factorOf(group, number)]],
+        ),
+      ),
+    }));
   }
 
   /** A block, on a core that is as large as those of both its sets. */

@@ -4,6 +4,7 @@ import { InputError } from "../../model/errors.ts";
 import type { Counts, MctdhSpec } from "../../model/keys/mctdh.ts";
 import type { Model } from "../../model/model.ts";
 import { ELECTRONIC } from "../../model/names.ts";
+import { pairs } from "./counts.ts";
 import { type Counted, Layout } from "./layout.ts";
 
 export interface MctdhSettings {
@@ -26,7 +27,8 @@ export function hasCounts({ job: { mctdh } }: Model): boolean {
 }
 
 /** With `uniform`, every group gets that count in place of the job's. */
-export function readLayout({ job, space }: Model, packets: number, uniform?: number): Layout {
+export function readLayout(model: Model, packets: number, uniform?: number): Layout {
+  const { job, space } = model;
   const { names, electronic, modes } = space;
   const spec = job.mctdh ?? {};
   const multi = spec.sets === "multi" && electronic !== undefined && modes.length > 1;
@@ -44,7 +46,7 @@ export function readLayout({ job, space }: Model, packets: number, uniform?: num
     throw new InputError(`There are ${counts.length} counts here, but the job needs ${needed}.`, place);
   };
   const seen = new Set<number>();
-  const groups = (spec.groups ?? []).map((group, index) => {
+  const groups = (spec.groups ?? (uniform === undefined ? [] : pairs(model))).map((group, index) => {
     const path = `mctdh.groups.${index}`;
     const members = [group.modes].flat().map((name) => {
       const mode = name === ELECTRONIC && electronic !== undefined ? electronic : names.mode(name, `${path}.modes`);

@@ -4,6 +4,7 @@ import { type Complex, plus, ZERO } from "../../../bindings/complex.ts";
 import { hermitianEigen, hermitianEigenvalues, multiply, multiplyLeg, qr } from "../../../bindings/linalg.ts";
 import { scope } from "../../../bindings/memory.ts";
 import { type Planes, Tensor } from "../../../bindings/tensor.ts";
+import type { Network } from "../../tensor/network.ts";
 import type { Wavefunction } from "../../tensor/wavefunction.ts";
 import { scaleRows } from "../eigen/davidson.ts";
 import { blockDiagonal, outside, split, total } from "./blocks.ts";
@@ -146,6 +147,37 @@ export class MctdhState implements Wavefunction {
   /** Undoes `open`. */
   close(group: number, matrices: readonly Tensor[]): void {
     this.setCores(this.cores.map((core, set) => multiplyLeg(matrices[set], core, this.layout.groups[group].leg)));
+  }
+
+  /** Of the first packet. With several sets it is a star whose core is block-diagonal, or that of the one `state`. */
+  network(state?: number): Network {
+    const { groups, sets, space, moving } = this.layout;
+    const shown = this.cores.flatMap((_, set) => (sets === 1 || (state ?? set) === set ? set : []));
+    const labels = groups.map(({ modes, primitive }, group) => (primitive ? modes[0] : -2 - group));
+    const placed = (set: number, index: number): Tensor =>
+      moving.reduce(
+        (core, group) => {
+          const counts = shown.map((each) => groups[group].counts[each]);
+          const before = Tensor.zeros(core.shape.with(groups[group].leg, total(counts, index)), 1);
+          return Tensor.join(groups[group].leg, [before, core]).slice(groups[group].leg, 0, total(counts));
+        },
+        this.cores[set].slice(PACKET_LEG, 0, 1),
+      );
+    const parts = shown.map((set, index) => scope(() => placed(set, index)));
+    const root = {
+      legs: this.layout.onLegs(labels, sets > 1 ? (space.electronic as number) : -1),
+      tensor: Tensor.join(PACKET_LEG, parts),
+    };
+    const leaves = moving.map((group) => {
+      const { modes, sizes } = groups[group];
+      const columns = Tensor.join(
+        1,
+        shown.map((set) => this.functionsOf(group, set)),
+      );
+      const toward = shown.length === 1 ? labels[group] : undefined;
+      return { legs: [...modes, labels[group]], tensor: columns.reshape(...sizes, columns.shape[1]), toward };
+    });
+    return [root, ...leaves];
   }
 
   visitModes(modes: readonly number[], visit: (mode: number, tensor: Tensor, leg: number) => void): void {
