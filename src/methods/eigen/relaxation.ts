@@ -201,6 +201,7 @@ class Search {
 }
 
 export const relaxation: Method = {
+  takesStored: true,
   refuses(model) {
     const { task, job } = model;
     if (task.kind !== "levels") return "propagate in real or imaginary time; it finds levels";

@@ -21,7 +21,7 @@ export function applyFields(operator: MctdhOperator, group: number, fields: Tens
   return apply(onFunctions(operator, group, fields), shaped).reshape(...columns.shape);
 }
 
-/** Nothing here includes the operator's offset, but `expectation`. It keeps its matrices until `free`. */
+/** Nothing here includes the operator's offset, but the expectations. It keeps its matrices until `free`. */
 export class Fields {
   clocks: readonly Complex[];
   /** For each group, its channels between the functions of all sets. */
@@ -108,15 +108,20 @@ export class Fields {
     return cores.map((core, set) => images[set] ?? Tensor.zeros(core.shape, core.planes));
   }
 
-  /** <psi|operator|psi>, not divided by the norm. */
-  expectation(cores: readonly Tensor[] = this.state.cores): Complex {
+  /** For each set, <psi_set|operator|psi>. */
+  expectations(): Complex[] {
+    const { cores } = this.state;
+    const { offset } = this.operator.numbered;
     return scope(() =>
-      this.apply(cores)
-        .map((image, set) =>
-          plus(cores[set].overlap(image), times(this.operator.numbered.offset, cores[set].overlap(cores[set]))),
-        )
-        .reduce(plus, ZERO),
+      this.apply(cores).map((image, set) =>
+        plus(cores[set].overlap(image), times(offset, cores[set].overlap(cores[set]))),
+      ),
     );
+  }
+
+  /** <psi|operator|psi>, not divided by the norm. */
+  expectation(): Complex {
+    return this.expectations().reduce(plus, ZERO);
   }
 
   /** The mean fields of a group's channels between the single-hole functions of all sets, without the own terms. */

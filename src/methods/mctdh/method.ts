@@ -18,6 +18,8 @@ export function refusesPotential({ hamiltonian, expectations }: Model): string |
 
 export const mctdh: Method = {
   takesPackets: true,
+  takesStored: true,
+  takesQuadrature: true,
   refuses(model) {
     if (model.task.kind === "levels") return "find levels; it propagates and relaxes";
     if (model.task.kind === "relax" && model.job.packets?.length)

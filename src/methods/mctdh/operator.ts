@@ -5,7 +5,7 @@ import { type Complex, magnitude, ONE, times } from "../../../bindings/complex.t
 import { scope } from "../../../bindings/memory.ts";
 import { IDENTITY, NO_CLOCK, type Plan } from "../../../bindings/plan.ts";
 import { denseMatrix } from "../../model/matrices.ts";
-import type { Operator } from "../../model/operator.ts";
+import type { Operator, Term } from "../../model/operator.ts";
 import { compilePlan, type Entry } from "../../tensor/compile-plan.ts";
 import { NumberedOperator } from "../../tensor/numbered.ts";
 import type { Layout } from "./layout.ts";
@@ -32,6 +32,14 @@ const ownGroup = ({ bra, ket }: Block, { factors }: Entry): number => {
   const acting = factors.flatMap((factor, group) => (factor === IDENTITY ? [] : group));
   return bra === ket && acting.length === 1 ? acting[0] : -1;
 };
+
+/** Whether a term acts on one group of nuclear modes alone, and within the sets. */
+export function isUncorrelated({ groups, sets, space }: Layout, { factors, potential }: Term): boolean {
+  const electronic = factors.find(({ mode }) => mode === space.electronic);
+  const acting = groups.filter(({ modes }) => factors.some(({ mode }) => modes.includes(mode)));
+  const within = !electronic || sets === 1 || space.matrix(electronic).kind === "diagonal";
+  return !potential && within && acting.length === 1 && factors.some((factor) => factor !== electronic);
+}
 
 export class MctdhOperator {
   readonly numbered: NumberedOperator;

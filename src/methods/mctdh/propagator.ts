@@ -1,7 +1,7 @@
 // MCTDH in real and imaginary time: step control around one of three integrators. It fails quietly when the counts
 // are too small, which is why a result's error comes from comparing runs.
 
-import type { Complex } from "../../../bindings/complex.ts";
+import { type Complex, plus, ZERO } from "../../../bindings/complex.ts";
 import { scope } from "../../../bindings/memory.ts";
 import { InputError } from "../../model/errors.ts";
 import type { Model } from "../../model/model.ts";
@@ -12,8 +12,9 @@ import { applyOffset, arithmeticOf, startTime } from "../propagation.ts";
 import { ConstantMeanField } from "./cmf.ts";
 import { KRYLOV_ORDER } from "./exponential.ts";
 import { withFields } from "./fields.ts";
-import { MctdhOperator } from "./operator.ts";
+import { isUncorrelated, MctdhOperator } from "./operator.ts";
 import { PacketRecord } from "./packets.ts";
+import { type Potential, potentialOf } from "./potential.ts";
 import { type MctdhSettings, writeLayout } from "./settings.ts";
 import { Splitting } from "./splitting.ts";
 import { startOf } from "./start.ts";
@@ -46,6 +47,8 @@ export class MctdhPropagator implements Propagator {
   readonly #stepper: Stepper;
   readonly #record: PacketRecord | undefined;
   readonly #warnings: string[] = [];
+  readonly #potential: Potential | undefined;
+  #uncorrelated: MctdhOperator | undefined;
   #whole: MctdhState;
   #step: number;
   #lastError = 0;
@@ -53,7 +56,11 @@ export class MctdhPropagator implements Propagator {
 
   constructor(model: Model, settings: MctdhSettings) {
     const { layout, accuracy, integrator } = settings;
-    const operator = new MctdhOperator(layout, model.hamiltonian);
+    const operator = new MctdhOperator(
+      layout,
+      model.hamiltonian.filter((term) => !term.potential),
+    );
+    this.#potential = potentialOf(model, layout);
     const { state, lost } = startOf(model, operator, arithmeticOf(model));
     if (lost > 1e-10)
       this.#warnings.push(`The counts are too small for the start: ${lost.toPrecision(2)} of its weight is lost.`);
@@ -67,6 +74,7 @@ export class MctdhPropagator implements Propagator {
       settings,
       imaginary: model.task.kind !== "propagate",
       krylov,
+      potential: this.#potential,
     });
     this.#step = FIRST_PHASE / (operator.range || 1);
     this.#whole = state;
@@ -126,7 +134,28 @@ export class MctdhPropagator implements Propagator {
   }
 
   energy(): Complex {
-    return withFields(this.#hamiltonian, this.state, this.time, (fields) => fields.expectation());
+    return this.#bySet(this.#hamiltonian).reduce(plus, ZERO);
+  }
+
+  /** For each set, Re <psi_set|H|psi>, and the part of it from terms that do not act on one group alone. */
+  stateEnergies(): { total: number[]; correlated: number[] } {
+    const { layout } = this.#settings;
+    this.#uncorrelated ??= new MctdhOperator(
+      layout,
+      this.#model.hamiltonian.filter((term) => isUncorrelated(layout, term)),
+    );
+    const [total, own] = [this.#hamiltonian, this.#uncorrelated].map((operator) =>
+      this.#bySet(operator).map(({ re }) => re),
+    );
+    return { total, correlated: total.map((energy, set) => energy - own[set]) };
+  }
+
+  #bySet(operator: MctdhOperator): Complex[] {
+    const { state, time } = this;
+    return withFields(operator, state, time, (fields) => {
+      const more = operator === this.#hamiltonian && this.#potential?.(state, time);
+      return fields.expectations().map((value) => (more ? plus(value, state.cores[0].overlap(more.image)) : value));
+    });
   }
 
   expectation(name: string): Complex {

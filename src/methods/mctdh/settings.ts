@@ -78,7 +78,7 @@ export function readSettings(model: Model, uniform?: number): MctdhSettings {
   const usual = DEFAULT_ACCURACY[task.kind === "propagate" ? "real" : "imaginary"];
   return {
     layout: readLayout(model, 1 + (job.packets?.length ?? 0), uniform),
-    integrator,
+    integrator: model.hamiltonian.some((term) => term.potential) ? "vmf" : integrator,
     accuracy: Math.max(BEST_ACCURACY, fraction(accuracy ?? usual, "mctdh.accuracy")),
     regularisation: fraction(regularisation, "mctdh.regularisation"),
     longestStep: Infinity,

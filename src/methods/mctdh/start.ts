@@ -3,12 +3,13 @@
 import { hermitianEigen, multiply, multiplyLeg, qr, svd } from "../../../bindings/linalg.ts";
 import { scope } from "../../../bindings/memory.ts";
 import { type Planes, Tensor } from "../../../bindings/tensor.ts";
+import { InputError } from "../../model/errors.ts";
 import type { Model } from "../../model/model.ts";
 import { buildStart } from "../../model/start.ts";
 import { ROOT, Tree } from "../../tensor/tree.ts";
 import { TreeState } from "../../tensor/tree-state.ts";
 import { scaleRows } from "../eigen/davidson.ts";
-import { permuted } from "./blocks.ts";
+import { permuted, total } from "./blocks.ts";
 import { applyFields } from "./fields.ts";
 import { type Layout, PACKET_LEG } from "./layout.ts";
 import type { MctdhOperator } from "./operator.ts";
@@ -174,7 +175,7 @@ export function recast(state: MctdhState, operator: MctdhOperator): MctdhState {
   });
 }
 
-/** The job's start and further packets, each normalised, and the largest weight that one of them has lost. */
+/** The job's start and further packets, each with its norm, and the largest weight that one of them has lost. */
 export function startOf(model: Model, operator: MctdhOperator, planes: Planes): { state: MctdhState; lost: number } {
   const { space, job, task } = model;
   const further = (job.packets ?? []).map((spec, index) => buildStart(space, spec, false, `packets.${index}`));
@@ -186,12 +187,15 @@ export function startOf(model: Model, operator: MctdhOperator, planes: Planes): 
     const weights = packets.map((_, packet) =>
       state.cores.reduce((sum, core) => sum + core.weights(PACKET_LEG)[packet], 0),
     );
-    const factors = weights.map((weight) => 1 / Math.sqrt(weight));
+    // A run that is resumed may have lost norm to an absorber.
+    const wanted = packets.map((pieces) => total(pieces.map(({ core }) => core.overlap(core).re)));
+    const factors = weights.map((weight, packet) => Math.sqrt(wanted[packet] / weight));
+    if (!factors.every(Number.isFinite)) throw new InputError("These counts hold nothing of the start.", "mctdh");
     state.setCores(
       state.cores.map((core) =>
         scaleRows(core.unfold(PACKET_LEG).transpose(), factors).transpose().fold(core.shape, PACKET_LEG),
       ),
     );
-    return { state, lost: 1 - Math.min(...weights) };
+    return { state, lost: 1 - Math.min(...weights.map((weight, packet) => weight / wanted[packet])) };
   });
 }

@@ -168,7 +168,8 @@ export class MctdhState implements Wavefunction {
       legs: this.layout.onLegs(labels, sets > 1 ? (space.electronic as number) : -1),
       tensor: Tensor.join(PACKET_LEG, parts),
     };
-    const leaves = moving.map((group) => {
+    const inJobOrder = moving.toSorted((a, b) => groups[a].modes[0] - groups[b].modes[0]);
+    const leaves = inJobOrder.map((group) => {
       const { modes, sizes } = groups[group];
       const columns = Tensor.join(
         1,

@@ -3,6 +3,7 @@
 import { pow } from "../../../bindings/elementary.ts";
 import type { Integrator } from "../../../bindings/plan.ts";
 import type { MctdhOperator } from "./operator.ts";
+import type { Potential } from "./potential.ts";
 import type { MctdhSettings } from "./settings.ts";
 import type { MctdhState } from "./state.ts";
 
@@ -10,6 +11,8 @@ export interface Motion {
   operator: MctdhOperator;
   settings: MctdhSettings;
   imaginary: boolean;
+  /** The part of the Hamiltonian that is not in `operator`. */
+  potential?: Potential;
   /** For the local exponentials. */
   krylov: Integrator;
 }

@@ -1,6 +1,7 @@
 // The variable mean field scheme: cores and functions together by Runge-Kutta, with new mean fields at every stage.
 
 import { complex } from "../../../bindings/complex.ts";
+import { multiplyLeg } from "../../../bindings/linalg.ts";
 import { scope } from "../../../bindings/memory.ts";
 import { exponent } from "../../../bindings/plan.ts";
 import type { Tensor } from "../../../bindings/tensor.ts";
@@ -51,6 +52,8 @@ export class VariableMeanField implements Stepper {
     const { cores, functions, layout } = state;
     return withFields(operator, state, time, (fields) => {
       const images = fields.apply(cores);
+      const more = this.motion.potential?.(state, time);
+      if (more) images[0].add(more.image);
       const norm = state.norm();
       carrier.energy ??= total(cores.map((core, set) => core.overlap(images[set]).re)) / (norm * norm) || 0;
       const { re, im } = exponent(1, imaginary);
@@ -58,7 +61,14 @@ export class VariableMeanField implements Stepper {
         scope(() => {
           if (primitive) return functions[group].copy();
           const inverse = regularised(state, group, settings.regularisation, -1);
-          return velocity(this.motion, group, dividedFields(fields, group, inverse), functions[group]);
+          const field = more?.meanFields[group];
+          return velocity(
+            this.motion,
+            group,
+            dividedFields(fields, group, inverse),
+            functions[group],
+            field && multiplyLeg(inverse, field, 1),
+          );
         }),
       );
       return [
