@@ -102,6 +102,24 @@ describe.each([
   });
 });
 
+test.each([
+  ["even", 2],
+  ["odd", 3],
+])("KLeg with %s degrees agrees with all degrees", async (parity, j) => {
+  const modes = "modes | th | k\n";
+  const [half, whole] = [`th KLeg 8 ${parity}`, "th KLeg 16 all"].map((polar) =>
+    solve({
+      run: "propagation exact time-not-fs tfinal = 2 tout = 0.5 expect = z",
+      basis: `${polar}\nk K -2 2`,
+      build: `th KLeg ${j} sym\nk K 1`,
+      hamiltonian: `${modes}0.3 | j^2 | 1\n0.35 | j_p | 1\n0.35 | j_m | 1\n1.5 | cos^2 | 1`,
+      named: { z: `${modes}1.0 | 1 | q` },
+    }),
+  );
+  expect(distance((await half).expectations.z.re, (await whole).expectations.z.re)).toBeLessThan(1e-7);
+  expect((await half).expectations.z.re[4]).toBeLessThan(0.8);
+});
+
 test("on PLeg, j+ raises with the phases that the coordinates have", async () => {
   // A turn about x takes z^2 to y^2, which needs the sign of j+ on both sides of k = 0.
   const modes = "modes | th | ph\n";

@@ -40,17 +40,26 @@ export function legendreValues(l: number, m: number, points: readonly number[], 
   });
 }
 
+/** The degrees j that the basis has for one k: all from |k| up, or those of its parity. */
+function degrees({ basis, size }: Dof, k: number): number[] {
+  const parity = basis?.basis === "legendre" ? basis.parity : undefined;
+  const first = Math.abs(k) + (parity ? (Math.abs(k) + Number(parity === "odd")) % 2 : 0);
+  return Array.from({ length: size }, (_, n) => first + (parity ? 2 * n : n));
+}
+
 /**
- * Row n is the function of degree |k| + n on the grid, with the phase of Condon and Shortley. The quadrature holds
- * the degrees below N exactly; the others are orthogonalised to those before them.
+ * A row for each of the `degrees`: its function on the grid, with the phase of Condon and Shortley. The quadrature
+ * holds the degrees of k = 0 exactly; higher ones are orthogonalised to those before them.
  */
 function polarFunctions(draft: Draft, polar: Dof, k: number): Tensor {
   const { points, rootWeights } = draft.grid(polar);
-  const cosines = diagonalMatrix(Tensor.from([points.length], points.map(cos)));
+  const [lowest, second] = degrees(polar, k);
+  const factors = points.map(cos).map((x) => (second - lowest === 2 ? x * x : x));
+  const cosines = diagonalMatrix(Tensor.from([points.length], factors));
   const first = points.map((angle, a) => {
     let value = k > 0 && k % 2 === 1 ? -rootWeights[a] : rootWeights[a];
     for (let power = 0; power < Math.abs(k); power++) value *= sin(angle);
-    return value;
+    return lowest > Math.abs(k) ? value * cos(angle) : value;
   });
   const rows: Tensor[] = [];
   for (let next = Tensor.from([1, points.length], first); rows.length < points.length; next = multiply(next, cosines)) {
@@ -89,10 +98,10 @@ function polarMatrix(draft: Draft, { polar }: Sphere, to: number, from: number, 
   return withMemory(() => {
     const n = polar.size;
     const between = Tensor.zeros([n, n], 1);
-    for (let column = 0; column < n; column++) {
-      const j = Math.abs(from) + column;
-      const row = j - Math.abs(to);
-      if (row >= 0 && row < n) between.re[row * n + column] = weight(j);
+    const targets = degrees(polar, to);
+    for (const [column, j] of degrees(polar, from).entries()) {
+      const row = targets.indexOf(j);
+      if (row >= 0) between.re[row * n + column] = weight(j);
     }
     const right = multiply(between, polarFunctions(draft, polar, from));
     const entries = multiply(polarFunctions(draft, polar, to), right, "transposed").re;
@@ -157,9 +166,8 @@ export function sphericalHarmonic(
   at: At,
 ): [ModeFunction, ModeFunction] {
   const index = projections(draft, sphere, at).indexOf(k);
-  const row = j - Math.abs(k);
-  if (index < 0 || row < 0 || row >= sphere.polar.size)
-    fail(`The basis has no function with j = ${j} and K = ${k}.`, at);
+  const row = degrees(sphere.polar, k).indexOf(j);
+  if (index < 0 || row < 0) fail(`The basis has no function with j = ${j} and K = ${k}.`, at);
   const values = withMemory(() => Array.from(polarFunctions(draft, sphere.polar, k).slice(0, row, 1).re));
   const { type, name } = sphere.azimuthal;
   return [{ values }, type === "k" ? { eigenstate: index } : `exp(${k}*i*${quoteName(name)})`];

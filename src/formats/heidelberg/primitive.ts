@@ -128,9 +128,8 @@ function readLine(draft: Draft, line: Line): Omit<Dof, "name"> {
     return dof;
   }
   const parity = given.option("all", "even", "odd") ?? "all";
-  given.values(`${written} N all`, 0);
-  if (parity !== "all") fail(`"${written}" with "${parity}" is not supported. Use "all" and twice the points.`, line);
-  return { ...dof, basis: { basis: "legendre", points: size } };
+  given.values(`${written} N all|even|odd`, 0);
+  return { ...dof, basis: { basis: "legendre", points: size, ...(parity !== "all" && { parity }) } };
 }
 
 /** `reserved` names mean something else in the job's formulas. */

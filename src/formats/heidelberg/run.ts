@@ -10,6 +10,7 @@ import { bracketed } from "./parameters.ts";
 const SYNONYMS = new Map([
   ["propagate", "propagation"],
   ["relax", "relaxation"],
+  ["continue", "continuation"],
   ["diagonalization", "diagonalisation"],
 ]);
 const TASKS = ["propagation", "relaxation", "diagonalisation"];
@@ -168,6 +169,9 @@ export class Run {
     const absent = NOT_WRITTEN.flatMap((key) => this.get(key) ?? []);
     if (absent.length > 0)
       draft.remark(`Files that are not written: ${absent.map(({ key }) => key).join(", ")}.`, absent[0]);
+    const stored = this.get("readoper") ?? this.get("readdvr");
+    if (stored)
+      draft.remark(`"${stored.written}" reads nothing: the bases and the operator are built from this input.`, stored);
     const heidelberg: HeidelbergOutput = { files };
     if (this.expected.length < (this.get("expect")?.values.length ?? 0)) heidelberg.realOnly = true;
     const unit = this.get("rlxunit");

@@ -141,6 +141,10 @@ function operator(name: string, column: Column): string | undefined {
   if (DERIVATIVES.includes(name)) return derivative(name, dof, column);
   if (ANGULAR_SYMBOLS.includes(name)) return angularOperator(name, draft, dof, column);
   if (name === "dth1" || name === "dth2") {
+    const polar = (dof.sphere?.polar ?? dof).basis;
+    if (name === "dth1" && polar?.basis === "legendre" && polar.parity)
+      fail('"dth1" changes the parity, so it needs a basis with "all".', column);
+    if (dof === dof.sphere?.azimuthal) fail(`"${name}" belongs in the column of the polar angle.`, column);
     // [j^2, cos]/2 = d sin, also between the matrices of the grid.
     const [j2, f] = [angularOperator("j^2", draft, dof, column), name === "dth1" ? `cos(${x})/2` : `cos(${x})^2/4`];
     return `(${j2}*${f} - ${f}*${j2})`;
