@@ -13,6 +13,8 @@ import { MeanField } from "./self-consistent.ts";
 
 /** Gauss quadrature with this many more points is exact up to degree 21. */
 const EXTRA_POINTS = 10;
+/** Without a tolerance, this fraction of the mean first excitation energy is aimed at. */
+export const DEFAULT_ACCURACY = 2.5e-5;
 export const MOST_FUNCTIONS = 256;
 /** Each mode's mean field is a dense matrix. */
 const MOST_POINTS = 2048;

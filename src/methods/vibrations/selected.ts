@@ -17,12 +17,11 @@ import { symmetryBlocks } from "./blocks.ts";
 import { eigenstateBytes, lowestStates, reporting } from "./eigenstates.ts";
 import { buildModals, freeModals, type Modals, plainModes } from "./modals.ts";
 import { couplingsOf } from "./moves.ts";
-import { levelCount, MOST_FUNCTIONS } from "./primitives.ts";
+import { DEFAULT_ACCURACY, levelCount, MOST_FUNCTIONS } from "./primitives.ts";
 import { fallenStates, findingsOf, levelsOf, type SolvedBlock, tooFewLevels, weightOn } from "./report.ts";
 import { joinRows, lowestConfigurations } from "./truncation.ts";
 
-/** Without a tolerance, this fraction of the mean quantum is aimed at, with at most so many configurations a block. */
-export const DEFAULT_ACCURACY = 2.5e-5;
+/** Without a tolerance, a block stops growing at this size. */
 const DEFAULT_SIZE = 60_000;
 const FIRST_FUNCTIONS = 24;
 /** The first basis has this many configurations for each level. */

@@ -1,0 +1,177 @@
+// Levels on a tree or train: sweeps that keep ever smaller Schmidt values, until the energies stop changing.
+
+import { log } from "../../../bindings/elementary.ts";
+import { multiplyLeg } from "../../../bindings/linalg.ts";
+import { scope } from "../../../bindings/memory.ts";
+import { product, type Tensor } from "../../../bindings/tensor.ts";
+import { printFormula } from "../../model/formula.ts";
+import type { Model } from "../../model/model.ts";
+import type { Level } from "../../model/result.ts";
+import { Environments } from "../../tensor/environments.ts";
+import { NumberedOperator } from "../../tensor/numbered.ts";
+import { pad } from "../../tensor/resize.ts";
+import { ROOT, Tree } from "../../tensor/tree.ts";
+import { TreeOperator } from "../../tensor/tree-operator.ts";
+import { TreeState } from "../../tensor/tree-state.ts";
+import { guarded } from "../eigen/davidson.ts";
+import { meanFieldLevels } from "../eigen/mean-field.ts";
+import type { LegLevels } from "../eigen/separable.ts";
+import { type Pieces, PiecewiseSolver, type Solved } from "../eigen/solver.ts";
+import type { Method, Request } from "../method.ts";
+import { buildTree } from "../tree/build.ts";
+import { readSettings } from "../tree/settings.ts";
+import { BlockSweep } from "./block-sweep.ts";
+import { reporting } from "./eigenstates.ts";
+import { configurationLabel, mixtureLabel } from "./labels.ts";
+import { DEFAULT_ACCURACY, dipoleOf, levelCount } from "./primitives.ts";
+import { findingsOf, tooFewLevels } from "./report.ts";
+import { lowestConfigurations } from "./truncation.ts";
+
+/** Squared Schmidt values: the first that are kept, their fall from sweep to sweep, and the least that are not noise. */
+const THRESHOLD = { first: 1e-3, fall: 8, last: 1e-14 };
+const FIRST_RANK = 4;
+const MOST_SWEEPS = 40;
+/** Decides only the order of the legs. */
+const NOMINAL_RANK = 32;
+/** Copies of the block at the largest node; the next sweep's may be twice the size. */
+const BLOCK_COPIES = 2 * 14;
+const MOST_POINTS = 1024;
+
+/** For each configuration of mean-field levels, its weight in each state on the root's top leg. */
+function weightsIn(state: TreeState, levels: readonly LegLevels[], rows: readonly Uint16Array[]): number[][] {
+  const { tree } = state;
+  const known = new Map<string, Tensor>();
+  const isExcited = (key: string): boolean => key !== "";
+  return scope(() =>
+    rows.map((numbers) => {
+      const below: { key: string; row: Tensor }[] = [];
+      for (const node of tree.upward) {
+        const { legs, up } = tree.nodes[node];
+        const keys = legs.map((leg, index) => {
+          if (leg.kind === "mode") return numbers[leg.mode] > 0 ? `${leg.mode}:${numbers[leg.mode]}` : "";
+          return index === up || leg.kind === "top" ? "" : below[leg.node].key;
+        });
+        const key = keys.filter(isExcited).join();
+        const row =
+          known.get(`${node} ${key}`) ??
+          scope(() => {
+            const contracted = legs.reduce((tensor, leg, index) => {
+              if (index === up || leg.kind === "top") return tensor;
+              if (leg.kind === "bond") return multiplyLeg(below[leg.node].row, tensor, index);
+              const column = (levels[leg.mode].vectors as Tensor).slice(1, numbers[leg.mode], 1);
+              return multiplyLeg(column, tensor, index, "adjoint");
+            }, state.tensor(node));
+            return contracted.reshape(1, contracted.size);
+          });
+        known.set(`${node} ${key}`, row);
+        below[node] = { key, row };
+      }
+      return below[ROOT].row.weights(1);
+    }),
+  );
+}
+
+function labelsOf(model: Model, state: TreeState, levels: readonly LegLevels[]): string[] {
+  const count = levelCount(model);
+  const costs = levels.map(({ values }) => values.map((value) => value - values[0]));
+  const rows = lowestConfigurations(costs, 4 * count + 32);
+  const weights = weightsIn(state, levels, rows);
+  return Array.from({ length: count }, (_, level) => {
+    const [first, second] = rows
+      .map((row, index) => ({ row, weight: weights[index][level] }))
+      .sort((a, b) => b.weight - a.weight)
+      .slice(0, 2)
+      .map(({ row, weight }) => ({ label: configurationLabel(model.space, row), weight }));
+    return mixtureLabel(first, second);
+  });
+}
+
+function intensitiesOf(model: Model, state: TreeState): number[] | undefined {
+  const squares = dipoleOf(model).map((component) =>
+    scope(() => {
+      const operator = new TreeOperator(state.tree, new NumberedOperator(model.space, component));
+      const environments = new Environments(operator, state).updateUpward();
+      const moments = environments.outgoing(ROOT, state.tree.nodes[ROOT].up).slice(0, 0, 1).slice(2, 0, 1).weights(1);
+      environments.free();
+      return moments;
+    }),
+  );
+  return squares[0]?.map((_, level) => (level === 0 ? 0 : squares.reduce((sum, part) => sum + part[level], 0)));
+}
+
+function* treeEigenstates(model: Model, request: Request): Pieces<Solved> {
+  const { space, job } = model;
+  const count = levelCount(model);
+  if (product(space.sizes) < count) throw tooFewLevels(product(space.sizes), count);
+  dipoleOf(model);
+  const given = request.tolerance === undefined && job.tree ? readSettings(model) : undefined;
+  const tree = given?.tree ?? new Tree(buildTree(model, NOMINAL_RANK), space.sizes);
+  const { complete } = tree;
+  // A bond that is complete for one state is not for several.
+  const cap = (node: number): number => (given && !complete[node] ? tree.nodes[node].rank : Infinity);
+  const levels = meanFieldLevels(model).map(({ values, vectors }) => ({ values, vectors: (vectors as Tensor).keep() }));
+  const quantum = levels.reduce((sum, { values }) => sum + (values[1] - values[0] || 0), 0) / levels.length || 1;
+  const functions = levels.map(({ vectors }) => vectors.slice(1, 0, 1).reshape(vectors.shape[0]));
+  const numbered = new NumberedOperator(space, model.hamiltonian).withoutProjectorPair().centredOn(functions);
+  const state = TreeState.fromProducts(tree, [{ weight: { re: 1, im: 0 }, functions }], model.real ? 1 : 2);
+  const environments = new Environments(new TreeOperator(tree, numbered), state);
+  const followed = guarded(count);
+  let firstRank = FIRST_RANK;
+  const rootSize = (): number =>
+    product(tree.shape(ROOT, (node) => (node === ROOT ? 1 : Math.min(firstRank, tree.nodes[node].rank))));
+  while (firstRank < followed && rootSize() < 2 * followed) firstRank++;
+  pad(environments, (node) => Math.min(cap(node), firstRank));
+  const sweeps = new BlockSweep(environments, { count, followed, levels, quantum, cap });
+  const tolerance = request.tolerance ?? (given ? 1e-9 : DEFAULT_ACCURACY) * quantum;
+  const last = Math.max(THRESHOLD.last, (given?.threshold ?? 0) * (given?.threshold ?? 0));
+  const warnings: string[] = [];
+  let [errors, worst, threshold] = [[] as number[], Infinity, THRESHOLD.first];
+  for (let sweep = 0; ; sweep++, threshold /= THRESHOLD.fall) {
+    const before = sweeps.values;
+    const fraction = Math.max(0, log(quantum / Math.min(quantum, worst)) / log(quantum / tolerance));
+    yield* reporting(fraction * fraction * fraction, sweeps.sweep(Math.max(threshold, last)));
+    const changes = sweeps.values.slice(0, count).map((value, level) => Math.abs(value - (before[level] ?? Infinity)));
+    const change = Math.max(...changes);
+    // If the changes fall fast, what is left is a part of the last.
+    const rest = change < worst / 3 ? 0.5 : 2;
+    errors = changes.map((step, level) => rest * step + sweeps.errors[level]);
+    worst = change;
+    const lost = (level: number): number => 2 * quantum * (sweeps.discarded[level] ?? 0);
+    const settled = given
+      ? threshold <= last && changes.every((step, level) => step < Math.max(tolerance, 0.02 * lost(level)))
+      : Math.max(...errors) <= tolerance;
+    const isFull = 8 * state.planes * BLOCK_COPIES * followed * sweeps.largest > request.memory;
+    if (sweep < 2 || !(settled || isFull || sweep === MOST_SWEEPS)) continue;
+    if (given) errors = errors.map((error, level) => error + lost(level));
+    if (!settled)
+      warnings.push(
+        `The levels have not converged: ${isFull ? "larger ranks do not fit in memory" : `${MOST_SWEEPS} sweeps were made`}.`,
+      );
+    break;
+  }
+  state.set(ROOT, sweeps.root());
+  const [labels, intensities] = [labelsOf(model, state, levels), intensitiesOf(model, state)];
+  const found = errors.map(
+    (error, level): Level => ({
+      energy: sweeps.values[level] + numbered.offset.re,
+      label: labels[level],
+      J: 0,
+      error,
+      ...(intensities && { intensity: intensities[level] }),
+    }),
+  );
+  state.tensor(ROOT).scale(1 / Math.sqrt(count));
+  return { findings: findingsOf(found, "comparison", warnings), state };
+}
+
+export const treeLevels: Method = {
+  refuses({ task, hamiltonian, space }) {
+    if (task.kind !== "levels") return "propagate or relax; it finds levels";
+    if (space.sizes.some((size) => size > MOST_POINTS))
+      return `find levels with a mode of more than ${MOST_POINTS} points`;
+    const potential = hamiltonian.find((term) => term.potential)?.potential;
+    return potential && `treat ${printFormula(potential)}, which is not a sum of products`;
+  },
+  memory: (model) => 8 * BLOCK_COPIES * guarded(levelCount(model)) * guarded(levelCount(model)),
+  start: (model, request) => new PiecewiseSolver(treeEigenstates(model, request)),
+};
