@@ -152,11 +152,12 @@ export interface Job extends MctdhKeys, EigenKeys, FitKeys, RecordKeys, Molecule
   parameters?: Record<string, Quantity>;
   /** The electronic states: their number or their names. */
   states?: number | string[];
-  modes: Record<string, BasisSpec>;
+  /** Needed, as is `hamiltonian`, unless `molecule` supplies them. */
+  modes?: Record<string, BasisSpec>;
   tables?: Record<string, Table>;
   /** Named pieces that other expressions may use. */
   operators?: Record<string, Expression>;
-  hamiltonian: Expression;
+  hamiltonian?: Expression;
   start?: StartSpec;
   expectations?: Record<string, Expression>;
   /** The task is one of `propagate`, `relax` and `levels`. */

@@ -3,17 +3,7 @@
 import * as z from "zod/mini";
 import { InputError, suggestion } from "./errors.ts";
 import type { Job, TreeShape } from "./job.ts";
-import {
-  count,
-  described,
-  expression,
-  maybe,
-  modeFunction,
-  named,
-  numbers,
-  optional,
-  quantity,
-} from "./keys/common.ts";
+import { count, expression, maybe, modeFunction, named, numbers, optional, quantity } from "./keys/common.ts";
 import { eigenKeys } from "./keys/eigen.ts";
 import { fitKeys } from "./keys/fit.ts";
 import { mctdhKeys } from "./keys/mctdh.ts";
@@ -93,10 +83,10 @@ export const jobSchema: z.ZodMiniType<Job> = z.strictObject({
   title: z.optional(z.string()),
   parameters: optional(named(quantity), "Named numbers, with units or as formulas of each other."),
   states: optional(z.union([count, z.array(z.string())]), "The electronic states: their number or their names."),
-  modes: described(named(basis), "Each coordinate and its basis."),
+  modes: optional(named(basis), "Each coordinate and its basis."),
   tables: optional(named(table), "Numbers that expressions use as name(x)."),
   operators: optional(named(expression), "Named pieces that other expressions may use."),
-  hamiltonian: described(expression, "As on paper, such as p(x)^2/2 + k*x*(|1><2| + |2><1|). A list is added up."),
+  hamiltonian: optional(expression, "As on paper, such as p(x)^2/2 + k*x*(|1><2| + |2><1|). A list is added up."),
   start: optional(start, "The initial wave function."),
   packets: optional(z.array(start), "Further wave packets, propagated with start."),
   expectations: optional(named(expression), "Operators whose mean values to record."),
@@ -189,4 +179,6 @@ export function validateJob(job: unknown): asserts job is Job {
   }
   const outcome = z.safeParse(jobSchema, job);
   if (!outcome.success) throw explain(nearestIssue(outcome.error.issues), job);
+  for (const key of ["modes", "hamiltonian"] as const)
+    if (outcome.data[key] === undefined && !outcome.data.molecule) throw new InputError(`"${key}" is missing.`, key);
 }

@@ -118,7 +118,7 @@ test("the SPF section gives groups and counts, and leaves out what it does not l
   expect(job.mctdh).toEqual({
     groups: [{ modes: ["1a", "2a"], functions: [5, 3] }],
     sets: "multi",
-    accuracy: 1e-6,
+    accuracy: expect.closeTo(1e-6 ** 0.75, 12),
     regularisation: 1e-9,
   });
   expect(Object.keys(job.modes ?? {})).toEqual(["1a", "2a"]);

@@ -1,5 +1,6 @@
 // The INTEGRATOR-SECTION.
 
+import { pow } from "../../../bindings/elementary.ts";
 import type { FitSpec } from "../../model/keys/fit.ts";
 import type { MctdhSpec } from "../../model/keys/mctdh.ts";
 import type { Draft } from "./draft.ts";
@@ -55,7 +56,9 @@ export function readIntegrator(draft: Draft, section: Section | undefined): { sp
         ...GAUGES,
       ]);
   }
-  if (tolerances.size > 0) spec.accuracy = tolerances.get("cmf") ?? Math.min(...tolerances.values());
+  const cmf = tolerances.get("cmf");
+  // The CMF tolerance bounds the square of a first-order error, and our accuracy the error of a second-order step.
+  if (tolerances.size > 0) spec.accuracy = cmf ? pow(cmf, 0.75) : Math.min(...tolerances.values());
   if (insists) spec.integrator = scheme ?? "vmf";
   return { spec, fit };
 }
