@@ -45,6 +45,8 @@ function build(host: "node" | "browser" | "workerd", config: UserConfig): UserCo
     minify: true,
     deps: { onlyBundle: false, neverBundle: [/\.wasm$/] },
     outputOptions: { codeSplitting: { groups: [{ name: chunkOf }] } },
+    // Its build for Node is CommonJS, which is larger and slower to load.
+    alias: { yaml: resolve("node_modules/yaml/browser/index.js") },
     plugins: [chooseHost, notices()],
     ...config,
   };

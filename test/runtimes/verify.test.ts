@@ -1,6 +1,8 @@
 // The cases of `psitree verify` are right, not merely repeatable.
 
-import { describe, expect, test } from "vitest";
+import { readFileSync } from "node:fs";
+import { describe, expect, test, vi } from "vitest";
+import * as instance from "../../bindings/instance.ts";
 import { withMemory } from "../../bindings/memory.ts";
 import { run } from "../../src/index.ts";
 import { METHODS } from "../../src/methods/registry.ts";
@@ -129,6 +131,18 @@ const follows = (path, tolerance) => (result, job) =>
 const chainPath = (t, job) => 0.6 * sum(normalModes(job).map(({ frequency, weight }) => weight * cos(frequency * t)));
 const zeroPoint = (job) => sum(normalModes(job).map(({ frequency }) => frequency / 2));
 
+const energies = ({ levels }) => levels.map(({ energy }) => energy);
+
+/** The lowest levels of a chain are its ground state and its fundamentals. */
+const chainLevels = (tolerance) => (result, job) => {
+  const quanta = [0, ...normalModes(job).map(({ frequency }) => frequency)].sort().slice(0, job.levels);
+  near(
+    energies(result),
+    quanta.map((quantum) => zeroPoint(job) + quantum),
+    tolerance,
+  );
+};
+
 const JOB_ANSWERS = {
   "grid-chain": follows(chainPath, 1e-7),
   "grid-driven": follows((t) => 0.6 * cos(t) + (0.3 * (sin(1.7 * t) - 1.7 * sin(t))) / (1 - 1.7 ** 2), 1e-6),
@@ -145,6 +159,17 @@ const JOB_ANSWERS = {
   "tree-fixed": follows(chainPath, 1e-5),
   "tree-adaptive": follows(chainPath, 1e-4),
   "tree-tolerance": follows(chainPath, 1e-3),
+  // The root is that of a perfect square, which only a fit can find out.
+  "tree-fitted": follows(chainPath, 1e-5),
+  mctdh: follows(chainPath, 1e-4),
+  lanczos: chainLevels(1e-7),
+  // Each mean field only shifts the other mode, down to the classical minimum.
+  vscf: (result) => near(energies(result), [1 - 0.3 ** 2 / (2 * (1 - 0.23 ** 2))], 1e-9),
+  vci: chainLevels(1e-6),
+  vpt2(result) {
+    const level = (n) => n + 0.5 + 1.5 * 0.003 * (n * n + n + 0.5) - 3.75 * 0.02 ** 2 * (n * n + n + 11 / 30);
+    near(energies(result), series(3, level), 1e-12);
+  },
 };
 
 describe("each case agrees with its closed form", () => {
@@ -160,6 +185,30 @@ describe("each case agrees with its closed form", () => {
 test("every method has a case in src/run/verify/jobs.ts", () => {
   const covered = Object.values(JOB_CASES).map(({ method }) => method);
   expect([...METHODS.keys()].filter((method) => !covered.includes(method))).toEqual([]);
+});
+
+test("every kernel is reached by a case in src/run/verify", async () => {
+  const exports = instance.kernels();
+  const unreached = new Set(Object.keys(exports).filter((name) => typeof exports[name] === "function"));
+  const plumbing = readFileSync(new URL("../../assembly/runtime/exports.ts", import.meta.url), "utf8");
+  for (const name of plumbing.match(/\w+/g)) unreached.delete(name);
+  for (const name of unreached) if (name.startsWith("__")) unreached.delete(name);
+  const watched = new Proxy(
+    {},
+    {
+      get(_, name) {
+        unreached.delete(name);
+        return exports[name];
+      },
+    },
+  );
+  const spy = vi.spyOn(instance, "kernels").mockReturnValue(watched);
+  try {
+    for await (const { failure } of verify(1)) expect(failure).toBeUndefined();
+  } finally {
+    spy.mockRestore();
+  }
+  expect([...unreached]).toEqual([]);
 });
 
 test("the shipped fingerprints are current (if the bits were meant to change: npm run fingerprints)", async () => {

@@ -43,4 +43,21 @@ export const JOB_CASES: Record<string, Job> = {
   "tree-fixed": chain(4, 10, { method: "tree", tree: { shape: "star", rank: 6, step: 0.5 }, propagate }),
   "tree-adaptive": chain(6, 8, { method: "tree", tree: { threshold: 1e-4, precision: "single" }, propagate }),
   "tree-tolerance": chain(3, 9, { method: "tree", tolerance: 1e-3, propagate }),
+  "tree-fitted": chain(2, 10, {
+    method: "tree",
+    hamiltonian:
+      "(p(x1)^2 + p(x2)^2) / 2 + sqrt(1 + (x1^2 + x2^2 + 0.46 * x1 * x2) * (1 + (x1^2 + x2^2 + 0.46 * x1 * x2) / 4))",
+    fit: { tolerance: 1e-8 },
+    tree: { rank: 6, step: 0.5 },
+    propagate,
+  }),
+  mctdh: chain(3, 9, { method: "mctdh", mctdh: { functions: 4 }, propagate }),
+  lanczos: chain(3, 9, { method: "lanczos", levels: 4 }),
+  vscf: chain(2, 16, {
+    method: "vscf",
+    hamiltonian: "(p(x1)^2 + x1^2 + p(x2)^2 + x2^2) / 2 + 0.23 * x1 * x2 + 0.3 * x1",
+    levels: 1,
+  }),
+  vci: chain(4, 9, { method: "vci", levels: 4, tolerance: 1e-6 }),
+  vpt2: chain(1, 12, { method: "vpt2", hamiltonian: "(p(x1)^2 + x1^2) / 2 + 0.02 * x1^3 + 0.003 * x1^4", levels: 3 }),
 };
