@@ -105,6 +105,20 @@ const KERNEL_ANSWERS = {
       );
     }
   },
+  "fourier-sum"({ re, im }) {
+    const angles = series(100, (k) => (0.205 + 0.01 * k - 0.7) / 20);
+    const geometric = (part) => angles.map((angle) => (part(399 * angle) * sin(400 * angle)) / sin(angle));
+    near([...re, ...im], [...geometric(cos), ...geometric(sin)], 1e-9);
+  },
+  interpolation({ values }) {
+    const potential = (x, y) => (1 - exp(-x)) ** 2 + x * y * y;
+    // The error of a cubic is below h^4 / 24 times the fourth derivative, which is at most 14.
+    near(
+      values,
+      series(50, (i) => potential(0.03 + i / 27, 1.9 - i / 31)),
+      14 / 24 / 40 ** 4,
+    );
+  },
   random({ values }) {
     const moments = [1, 2, 3, 4].map((k) => sum(values.map((value) => value ** k)) / values.length);
     // Four standard deviations of the mean.
@@ -163,6 +177,7 @@ const JOB_ANSWERS = {
   "tree-fitted": follows(chainPath, 1e-5),
   mctdh: follows(chainPath, 1e-4),
   lanczos: chainLevels(1e-7),
+  relaxation: chainLevels(1e-6),
   // Each mean field only shifts the other mode, down to the classical minimum.
   vscf: (result) => near(energies(result), [1 - 0.3 ** 2 / (2 * (1 - 0.23 ** 2))], 1e-9),
   vci: chainLevels(1e-6),

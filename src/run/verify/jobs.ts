@@ -53,6 +53,7 @@ export const JOB_CASES: Record<string, Job> = {
   }),
   mctdh: chain(3, 9, { method: "mctdh", mctdh: { functions: 4 }, propagate }),
   lanczos: chain(3, 9, { method: "lanczos", levels: 4 }),
+  relaxation: chain(3, 9, { method: "relaxation", levels: 2, mctdh: { functions: 6 } }),
   vscf: chain(2, 16, {
     method: "vscf",
     hamiltonian: "(p(x1)^2 + x1^2 + p(x2)^2 + x2^2) / 2 + 0.23 * x1 * x2 + 0.3 * x1",

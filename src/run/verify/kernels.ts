@@ -2,7 +2,9 @@
 
 import { exponentialDerivative, fourier, legendreDvr, oscillatorDvr, sineTransform } from "../../../bindings/dvr.ts";
 import { BINARY, binary, cos, exp, mapBinary, mapUnary, pow, sin, UNARY, unary } from "../../../bindings/elementary.ts";
+import { interpolate } from "../../../bindings/interpolation.ts";
 import { hermitianEigen, multiply, multiplyLeg, qr, svd, tridiagonalEigen } from "../../../bindings/linalg.ts";
+import { fourierSum } from "../../../bindings/signal.ts";
 import { Tensor } from "../../../bindings/tensor.ts";
 
 export type Numbers = Record<string, number[]>;
@@ -95,6 +97,32 @@ export const KERNEL_CASES: Record<string, () => Numbers> = {
       ...UNARY.map((name) => [name, [...entries(mapUnary(name, xs)), unary(name, 0.5)]]),
       ...BINARY.map((name) => [name, [...entries(mapBinary(name, xs, ys)), binary(name, 0.5, 3.7)]]),
     ]);
+  },
+
+  /** The line of an undamped oscillation, sampled for a finite time. */
+  "fourier-sum"() {
+    const signal = polar(1, 400, (_, j) => [1, -0.07 * j]);
+    const { re, im } = fourierSum(
+      series(400, (j) => j / 10),
+      signal,
+      0.205,
+      0.01,
+      100,
+    );
+    return { re: [...re], im: [...im] };
+  },
+
+  /** A table of a Morse oscillator coupled to a harmonic one. */
+  interpolation() {
+    const axis = series(81, (i) => i / 40);
+    const table = axis.flatMap((x) => axis.map((y) => pow(1 - exp(-x), 2) + x * y * y));
+    const points = [...series(50, (i) => 0.03 + i / 27), ...series(50, (i) => 1.9 - i / 31)];
+    const { result } = interpolate(
+      Tensor.from([162], [...axis, ...axis]),
+      Tensor.from([81, 81], table),
+      Tensor.from([2, 50], points),
+    );
+    return { values: entries(result) };
   },
 
   random: () => ({ values: entries(Tensor.random([20000], 1, 7)) }),
