@@ -167,10 +167,9 @@ export function readEckartGeometry(log: Lines, { analysis, to }: Span, atoms: nu
   return readTable(log, log.first(/system is set in Eckart orientation/, analysis, to), atoms, 1, 3);
 }
 
-/** For each mode, the trace of dI/dQ in amu^1/2 angstrom, which is the same in all axes. */
-export function readInertiaTraces(log: Lines, { analysis, to }: Span, modes: number): number[] | undefined {
-  const heading = log.first(/Ixx\s+Ixy\s+Iyy\s+Ixz\s+Iyz\s+Izz/, analysis, to);
-  return readTable(log, heading, modes, 1, 6)?.map((row) => row[0] + row[2] + row[5]);
+/** For each mode, the six components of dI/dQ in amu^1/2 angstrom. */
+export function readInertiaDerivatives(log: Lines, { analysis, to }: Span, modes: number): number[][] | undefined {
+  return readTable(log, log.first(/Ixx\s+Ixy\s+Iyy\s+Ixz\s+Iyz\s+Izz/, analysis, to), modes, 1, 6);
 }
 
 /** In amu. */

@@ -6,12 +6,9 @@ import { multiply, svd } from "../../../bindings/linalg.ts";
 import { scope } from "../../../bindings/memory.ts";
 import {
   AXES,
-  centred,
   columnsOf,
   dot,
-  eigen,
   type Geometry,
-  inertiaOf,
   type Matrix,
   rowsOf,
   times,
@@ -24,8 +21,9 @@ import { type NormalModes, normalModes, rotorOf, runsOf } from "../../model/mole
 export interface Printed {
   frequencies: Vector;
   zeta: readonly Matrix[];
-  inertiaTraces: Vector;
-  /** The positions in the axes of `zeta`. */
+  /** For each mode, dI/dQ as xx, xy, yy, xz, yz, zz. */
+  inertiaDerivatives: Matrix;
+  /** The positions in the axes of those two. */
   positions: Matrix;
 }
 
@@ -42,38 +40,33 @@ function procrustes(from: Matrix, to: Matrix): { turn: number[][]; firmness: num
   });
 }
 
-/** Turns from the axes of the archive into the printed ones. A symmetric molecule fits in several ways. */
-function candidateAxes(geometry: Geometry, { positions }: Printed): Matrix[] {
-  const printed = centred(geometry.masses, positions).positions;
-  const fitted = procrustes(columnsOf(geometry.positions), columnsOf(printed)).turn;
-  const principal = eigen(inertiaOf(geometry)).vectors;
-  // Should a revision print in principal axes that it does not show, one of their six orders fits.
-  const orders = AXES.flatMap((first) => [1, 2].map((step) => AXES.map((a) => principal[(first + step * a) % 3])));
-  return [fitted, ...orders].flatMap((axes) =>
-    Array.from({ length: 8 }, (_, flips) => axes.map((axis, a) => axis.map((x) => ((flips >> a) & 1 ? -x : x)))),
-  );
-}
-
 /** Fixes the sign of each mode, and the orientation of degenerate ones, from what is known of those before. */
-function align(modes: NormalModes, shells: readonly number[][], axes: Matrix, printed: Printed): Matrix | undefined {
+function align(modes: NormalModes, shells: readonly number[][], sense: number, printed: Printed): Matrix | undefined {
   const rotor = rotorOf(modes);
-  const size = Math.max(...printed.inertiaTraces.map(Math.abs));
-  const traces = rotor.inertiaDerivatives.map(([x, y, z]) => x[0] + y[1] + z[2]);
-  // A Coriolis constant is an axial vector. Left-handed axes allow for the opposite convention in its sign.
+  const { turn: axes } = procrustes(columnsOf(modes.geometry.positions), columnsOf(printed.positions));
+  const size = Math.max(...printed.inertiaDerivatives.flat().map(Math.abs));
+  const derivatives = rotor.inertiaDerivatives.map((derivative) => {
+    const [x, y, z] = times(times(axes, derivative), columnsOf(axes));
+    return [x[0], x[1], y[1], x[2], y[2], z[2]];
+  });
+  const { frequencies } = modes;
   const zeta = axes.map((axis) =>
-    traces.map((_, k) =>
-      traces.map((_, l) =>
-        dot(
-          axis,
-          AXES.map((a) => rotor.zeta[a][k][l]),
-        ),
+    frequencies.map((_, k) =>
+      frequencies.map(
+        (_, l) =>
+          sense *
+          dot(
+            axis,
+            AXES.map((a) => rotor.zeta[a][k][l]),
+          ),
       ),
     ),
   );
   /** For each mode that is fixed, its components along the computed ones. */
   const mixing = new Map<number, Vector>();
-  const ours = traces.map((trace) => [trace / size]);
-  const theirs = printed.inertiaTraces.map((trace) => [trace / size]);
+  const [ours, theirs] = [derivatives, printed.inertiaDerivatives].map((rows) =>
+    rows.map((row) => row.map((x) => x / size)),
+  );
   for (let open = shells; open.length > 0; ) {
     const fits = open.map((shell) => ({
       shell,
@@ -85,7 +78,7 @@ function align(modes: NormalModes, shells: readonly number[][], axes: Matrix, pr
     const { shell, turn } = fits.reduce((best, fit) => (fit.firmness > best.firmness ? fit : best));
     open = open.filter((other) => other !== shell);
     shell.forEach((l, row) => {
-      const components = traces.map((_, mode) => turn[row][shell.indexOf(mode)] ?? 0);
+      const components = frequencies.map((_, mode) => turn[row][shell.indexOf(mode)] ?? 0);
       mixing.set(l, components);
       for (const k of open.flat()) {
         ours[k].push(...zeta.map((matrix) => dot(matrix[k], components)));
@@ -93,11 +86,11 @@ function align(modes: NormalModes, shells: readonly number[][], axes: Matrix, pr
       }
     });
   }
-  const turn = traces.map((_, mode) => mixing.get(mode) ?? []);
+  const turn = frequencies.map((_, mode) => mixing.get(mode) ?? []);
   const agrees = (found: Vector, wanted: Vector, margin: number): boolean =>
     found.every((x, at) => Math.abs(x - wanted[at]) <= margin);
   const matches =
-    agrees(times([traces], columnsOf(turn))[0], printed.inertiaTraces, SAME_ZETA * size) &&
+    agrees(times(turn, derivatives).flat(), printed.inertiaDerivatives.flat(), SAME_ZETA * size) &&
     AXES.every((a) => agrees(times(times(turn, zeta[a]), columnsOf(turn)).flat(), printed.zeta[a].flat(), SAME_ZETA));
   return matches ? times(turn, modes.vectors) : undefined;
 }
@@ -117,8 +110,9 @@ export function recoverModes(geometry: Geometry, hessian: Matrix, printed: Print
     frequencies,
     vectors: frequencies.map((_, mode) => computed.vectors[rising.indexOf(mode)]),
   };
-  for (const axes of candidateAxes(geometry, printed)) {
-    const vectors = align(modes, shells, axes, printed);
+  // Coriolis constants form an axial vector, and the fit of a planar molecule's axes may be a reflection.
+  for (const sense of [1, -1]) {
+    const vectors = align(modes, shells, sense, printed);
     if (vectors) return { ...modes, vectors };
   }
   return undefined;

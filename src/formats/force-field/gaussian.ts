@@ -26,7 +26,7 @@ import {
   readCoriolis,
   readEckartGeometry,
   readForceConstants,
-  readInertiaTraces,
+  readInertiaDerivatives,
   readInputGeometry,
   readMasses,
   type Span,
@@ -97,16 +97,16 @@ function readBody(log: Lines, span: Span, frequencies: Vector, derivatives: read
   const printedFrame = bodyAt(eckart ?? positions);
   const coriolis = readCoriolis(log, span, frequencies);
   const zeta = coriolis && zetaMatrices(log, coriolis, frequencies.length);
-  const traces = readInertiaTraces(log, span, frequencies.length);
+  const slopes = readInertiaDerivatives(log, span, frequencies.length);
   const modes =
     archive &&
     input &&
     zeta &&
-    traces &&
+    slopes &&
     recoverModes(bodyAt(input), archive.hessian, {
       frequencies: frequencies.map((frequency) => frequency / HARTREE_IN_WAVENUMBERS),
       zeta,
-      inertiaTraces: traces.map((trace) => (trace * Math.sqrt(DALTON)) / BOHR_IN_ANGSTROM),
+      inertiaDerivatives: slopes.map((row) => row.map((x) => (x * Math.sqrt(DALTON)) / BOHR_IN_ANGSTROM)),
       positions: printedFrame.positions,
     });
   const { dipole, remarks } = modes

@@ -5,7 +5,9 @@ import { type Formula, hasRealConstants } from "../../model/formula.ts";
 import type { Model } from "../../model/model.ts";
 import { AXIS_NAMES } from "../../model/molecule/geometry.ts";
 import type { Findings, Level } from "../../model/result.ts";
+import type { Space } from "../../model/space.ts";
 import type { Method, Solver } from "../method.ts";
+import { configurationLabel, mixtureLabel } from "../vibrations/labels.ts";
 import { Effective, effectiveBytes } from "./effective.ts";
 import { errorEstimator } from "./error.ts";
 import { findHarmonic } from "./harmonic.ts";
@@ -19,10 +21,11 @@ const MOST_LISTED = 12;
 /** A level whose estimated error is this share of its excitation energy is not to be trusted. */
 const DOUBTFUL = 0.15;
 
-function labelOf(state: State, names: readonly string[]): string {
-  const parts = [...new Set(state)].map((mode) => [quantaOf(state, mode), names[mode]]);
-  return parts.map(([quanta, name]) => (quanta === 1 ? name : `${quanta} ${name}`)).join(" + ") || "ground";
-}
+const labelOf = (state: State, space: Space): string =>
+  configurationLabel(
+    space,
+    space.modes.map((_, mode) => quantaOf(state, mode)),
+  );
 
 function readCriteria({ job, space: { names } }: Model): Criteria {
   return {
@@ -32,11 +35,11 @@ function readCriteria({ job, space: { names } }: Model): Criteria {
   };
 }
 
-function describeFermi(resonances: readonly Fermi[], shells: readonly Shell[], names: readonly string[]): string {
+function describeFermi(resonances: readonly Fermi[], shells: readonly Shell[], space: Space): string {
   const label = (excited: State): string =>
     labelOf(
       excited.map((shell) => shells[shell].modes[0]).sort((a, b) => a - b),
-      names,
+      space,
     );
   const listed = resonances.slice(0, MOST_LISTED).map(({ single, pair }) => `${label([single])} with ${label(pair)}`);
   const more = resonances.length > MOST_LISTED ? `; and ${resonances.length - MOST_LISTED} more` : "";
@@ -87,9 +90,12 @@ function* solve(model: Model, count: number): Generator<number, Findings> {
     .filter((eigenstate) => !sunken.includes(eigenstate))
     .sort((a, b) => a.energy - b.energy)
     .slice(0, count)
-    .map(({ energy, leading, sums }) => ({
+    .map(({ energy, leading, weight, second, sums }) => ({
       energy,
-      label: labelOf(leading, names),
+      label: mixtureLabel(
+        { label: labelOf(leading, space), weight },
+        second && { label: labelOf(second.state, space), weight: second.weight },
+      ),
       J: 0,
       error: sums[moments.length],
       ...(moments.length > 0 && { intensity: sums.slice(0, -1).reduce((sum, moment) => sum + moment * moment, 0) }),
@@ -103,16 +109,16 @@ function* solve(model: Model, count: number): Generator<number, Findings> {
     estimate > 0 &&
       "VPT2 cannot be converged. Its errors are estimates of the distance to this Hamiltonian's exact levels, from the size of the second order, and no bounds.",
     cut && "Terms beyond degree four do not enter VPT2 or its error.",
-    resonances.length > 0 && `Fermi resonances were diagonalised: ${describeFermi(resonances, shells, names)}.`,
-    untreated.length > 0 && `Fermi resonances were not treated: ${describeFermi(untreated, shells, names)}.`,
+    resonances.length > 0 && `Fermi resonances were diagonalised: ${describeFermi(resonances, shells, space)}.`,
+    untreated.length > 0 && `Fermi resonances were not treated: ${describeFermi(untreated, shells, space)}.`,
     doubtful.length > 0 &&
       `Perturbation theory is unreliable for ${doubtful.length} of the levels, first for ${doubtful[0].label}: the anharmonicity is too large.`,
     sunken.length > 0 &&
-      `Perturbation theory puts ${labelOf(sunken[0].leading, names)} below the ground state; ${sunken.length} such levels are left out.`,
+      `Perturbation theory puts ${labelOf(sunken[0].leading, space)} below the ground state; ${sunken.length} such levels are left out.`,
     purity < 0.5 && "The job's modes are far from normal modes; a label names the normal mode that resembles one most.",
     quanta < Infinity && `Only levels of up to ${quanta} quanta are listed.`,
   ].filter((warning) => typeof warning === "string");
-  return { levels, error: { estimate, kind: "convergence" }, warnings };
+  return { levels, error: { estimate, kind: "perturbation" }, warnings };
 }
 
 function isAnalytic(formula: Formula | undefined, seen = new Set<Formula>()): boolean {

@@ -5,6 +5,7 @@ import { hermitianEigen, multiply } from "../../../bindings/linalg.ts";
 import { scope } from "../../../bindings/memory.ts";
 import { Tensor } from "../../../bindings/tensor.ts";
 import { InputError } from "../../model/errors.ts";
+import { leadingRows } from "../vibrations/labels.ts";
 import type { Effective } from "./effective.ts";
 import { modeOf, type State, stepsBetween } from "./ladder.ts";
 import type { Shell } from "./resonances.ts";
@@ -24,6 +25,9 @@ export interface Eigenstate {
   energy: number;
   /** The harmonic state that names it. No two eigenstates share one. */
   leading: State;
+  weight: number;
+  /** The heaviest of the others. */
+  second?: { state: State; weight: number };
   /** Of the properties that `solvePolyad` was given. */
   sums: number[];
 }
@@ -114,7 +118,7 @@ export class PolyadSearch {
 }
 
 /** For each column of an orthogonal matrix a row of its own. The largest weights choose first. */
-function leadingRows(vectors: Float64Array, size: number): number[] {
+function namingRows(vectors: Float64Array, size: number): number[] {
   const rows = new Array<number>(size).fill(-1);
   const taken = new Set<number>();
   for (const least of [0.1, 0.01, 0]) {
@@ -152,11 +156,18 @@ export function solvePolyad(
     const sum = (rows: number[][], weights: Tensor): Tensor[] =>
       rows.map((row) => multiply(Tensor.from([1, size], row), weights));
     const sums = [...sum(amplitudes, vectors), ...sum(means, mapBinary("*", vectors, vectors))];
-    const rows = leadingRows(vectors.re, size);
-    return values.map((energy, level) => ({
-      energy,
-      leading: states[rows[level]],
-      sums: sums.map((row) => row.re[level]),
-    }));
+    const rows = namingRows(vectors.re, size);
+    const leaders = leadingRows(vectors.re, size);
+    return values.map((energy, level) => {
+      const entry = vectors.re[rows[level] * size + level];
+      const other = leaders[level].find(({ row, weight }) => row !== rows[level] && weight > 0);
+      return {
+        energy,
+        leading: states[rows[level]],
+        weight: entry * entry,
+        second: other && { state: states[other.row], weight: other.weight },
+        sums: sums.map((row) => row.re[level]),
+      };
+    });
   });
 }

@@ -94,7 +94,12 @@ function readPotential(spec: MoleculeSpec, molecule: Molecule, names: Names): Po
   if (spec.ceiling !== undefined)
     throw new InputError('Only a potential of "order: exact" is capped.', "molecule.ceiling");
   const { potential, frequencies } = molecule;
-  const own = potential.polynomial ? Math.max(2, degreeOf(potential.polynomial)) : DEFAULT_ORDER;
+  const own = potential.degree <= MOST_ORDER ? Math.max(2, potential.degree) : DEFAULT_ORDER;
+  if (spec.order === undefined && own < potential.degree) {
+    molecule.remarks.push(
+      `The potential's series was cut at degree ${own}, which can move the stretches of hydrogen by tens of cm-1. No error estimate covers that: choose an "order", and compare.`,
+    );
+  }
   const order = readOrder(spec.order ?? own, 2, names, "molecule.order");
   const polynomial = expandScalar(molecule, potential, order);
   const curved = polynomial.filter(
@@ -156,7 +161,7 @@ export function elaborate({ molecule: spec, ...job }: Job): Elaborated {
   let dipole = job.dipole;
   if (spec.dipole) {
     if (dipole) throw new InputError('Give the dipole once: here, or in "molecule".', "dipole");
-    const degrees = molecule.dipole.map((surface) => degreeOf(surface?.polynomial ?? []));
+    const degrees = molecule.dipole.map((surface) => surface?.degree ?? 0).filter((degree) => degree <= MOST_ORDER);
     const order = molecule.parent ? Math.max(3, ...degrees) : Math.max(potential.order, ...degrees);
     expandDipole(molecule, order, spec.charge ?? 0).forEach((component, axis) => {
       operators[`dipole_${AXIS_NAMES[axis]}`] = [0, ...printPolynomial(component, modes)];

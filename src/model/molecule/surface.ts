@@ -12,8 +12,8 @@ import { parse, quoteName } from "../syntax.ts";
 import type { Dimension } from "../units.ts";
 import { cartesianNames, printCoordinate } from "./coordinates.ts";
 import type { Matrix } from "./geometry.ts";
-import { type Polynomial, printPolynomial, readPolynomial, substitute } from "./polynomial.ts";
-import { taylor } from "./taylor.ts";
+import { degreeOf, type Polynomial, printPolynomial, readPolynomial, substitute } from "./polynomial.ts";
+import { formulaDegree, taylor } from "./taylor.ts";
 
 export interface Surface {
   /** Of the positions of the atoms, or of the normal coordinates that the job states. */
@@ -21,6 +21,8 @@ export interface Surface {
   path: string;
   /** In the job's own names. */
   expression(): Expression;
+  /** As a polynomial in the normal coordinates; infinite if it is none. */
+  degree: number;
   /** If it is a table in normal coordinates. */
   polynomial?: Polynomial;
   /** With a series for each Cartesian or normal coordinate. It holds NaN if the surface is not smooth there. */
@@ -80,9 +82,11 @@ export class Surfaces {
     if (typeof spec !== "object" || Array.isArray(spec)) {
       const formula = this.#formula(spec, path);
       const of = this.#kind([formula], path);
+      const degree = of === "modes" ? formulaDegree(formula) : Infinity;
       return {
         of,
         path,
+        degree,
         expression: () => spec,
         expand: (ring, values) => this.#expand(ring, formula, of, values, path),
       };
@@ -93,7 +97,14 @@ export class Surfaces {
     const polynomial = readPolynomial(spec, variables.length, dimension, path);
     const expression = (): Expression => [0, ...printPolynomial(polynomial, variables)];
     if (!spec.of)
-      return { of: "modes", path, expression, polynomial, expand: (ring, q) => substitute(ring, polynomial, q) };
+      return {
+        of: "modes",
+        path,
+        degree: degreeOf(polynomial),
+        expression,
+        polynomial,
+        expand: (ring, q) => substitute(ring, polynomial, q),
+      };
     const formulas = variables.map((name, index) => this.#formula(name, `${path}.of.${index}`));
     const of = this.#kind(formulas, path);
     const expand = (ring: SeriesRing, values: readonly Tensor[]): Tensor =>
@@ -104,7 +115,11 @@ export class Surfaces {
           formulas.map((formula) => this.#expand(ring, formula, of, values, path)),
         ),
       );
-    return { of, path, expression, expand };
+    const degree =
+      of === "modes"
+        ? degreeOf(polynomial) * Math.max(1, ...formulas.map((formula) => formulaDegree(formula)))
+        : Infinity;
+    return { of, path, degree, expression, expand };
   }
 
   #formula(expression: Expression, path: string): Formula {

@@ -105,6 +105,21 @@ function call(ring: SeriesRing, name: string, [u, v]: Tensor[]): Tensor {
   }
 }
 
+/** Infinite if the formula is no polynomial. */
+export function formulaDegree(formula: Formula, known = new Map<Formula, number>()): number {
+  if (!("operands" in formula)) return Number(formula.kind === "variable");
+  let degree = known.get(formula);
+  if (degree !== undefined) return degree;
+  const degrees = formula.operands.map((operand) => formulaDegree(operand, known));
+  const exponent = formula.operands[1];
+  const power = formula.kind === "power" && exponent.kind === "constant" ? exponent.value.re : -1;
+  if (formula.kind === "sum") degree = degrees.reduce((most, part) => Math.max(most, part), 0);
+  else if (formula.kind === "product") degree = degrees.reduce((sum, part) => sum + part, 0);
+  else degree = Number.isInteger(power) && power > 0 ? power * degrees[0] : Infinity;
+  known.set(formula, degree);
+  return degree;
+}
+
 /** The formula with a series for each variable. */
 export function taylor(
   ring: SeriesRing,
