@@ -11,11 +11,11 @@ import type { Environments } from "../../tensor/environments.ts";
 import { ROOT } from "../../tensor/tree.ts";
 import { OWN_PART } from "../../tensor/tree-operator.ts";
 import { Davidson, rowwise } from "../eigen/davidson.ts";
-import { type LegLevels, legLevels, Separable } from "../eigen/separable.ts";
+import { type LegLevels, Separable } from "../eigen/separable.ts";
 
 export interface BlockSettings {
   count: number;
-  /** The wanted states and their guards. */
+  /** The wanted states and their guards. It may be lowered between sweeps. */
   followed: number;
   /** Each mode's mean-field levels, kept. */
   levels: readonly LegLevels[];
@@ -91,7 +91,7 @@ export class BlockSweep {
         state.tree.nodes[node].legs.map((leg, index) => {
           if (leg.kind === "top") return { values: [0] };
           if (leg.kind === "mode") return { ...levels[leg.mode], vectors: levels[leg.mode].vectors?.copy() };
-          return legLevels((local.legs[index] as Tensor).slice(0, OWN_PART, 1).reshape(shape[index], shape[index]));
+          return hermitianEigen((local.legs[index] as Tensor).slice(0, OWN_PART, 1).reshape(shape[index], shape[index]));
         }),
       );
       const rows = Math.min(followed, size);
