@@ -5,7 +5,7 @@
 import { type Complex, complex, ONE } from "../../../bindings/complex.ts";
 import { hermitianEigen, multiply, multiplyLeg } from "../../../bindings/linalg.ts";
 import { scope } from "../../../bindings/memory.ts";
-import { product, Tensor } from "../../../bindings/tensor.ts";
+import { Tensor } from "../../../bindings/tensor.ts";
 import { type Axis, axisOf, sampleOnGrid } from "../../model/diagonal.ts";
 import { multiplyEntries, valueAt } from "../../model/formula.ts";
 import { applyFactor, denseMatrix } from "../../model/matrices.ts";
@@ -72,12 +72,6 @@ export class Quadrature {
     this.#legs = legs;
     this.#pieces = piecesOf(hamiltonian);
     this.#corrected = job.fit?.method === "cdvr";
-  }
-
-  /** The most bytes that `act` takes for a core of this shape. */
-  static bytes({ sizes }: Space, legs: readonly Leg[], shape: readonly number[]): number {
-    const widening = legs.map(({ modes }, leg) => (modes.length === 1 ? sizes[modes[0]] / shape[leg] : 1));
-    return 16 * 7 * product(shape) * Math.max(...widening);
   }
 
   /** `functions` has each leg's orthonormal functions as columns; those of primitive legs are not looked at. */
