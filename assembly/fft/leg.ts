@@ -2,13 +2,27 @@
 // so that the passes run in cache and with full vectors.
 
 import { addMultiple } from "../linalg/lanes";
-import { copyLines, transpose } from "../linalg/layout";
+import { transpose } from "../linalg/layout";
 import { Doubles, divideUp } from "../runtime/arrays";
 import { doubles, mark, record, rewind } from "../runtime/scratch";
 import { parallel } from "../runtime/threads";
 import { scaleRows, transformBlock } from "./fft";
 
 const LINES: i32 = 8;
+
+/** A loop, since `memory.copy` is a call out of Wasm that costs more than these few entries. */
+function copyRows(rows: i32, count: i32, source: Doubles, sourceRow: i32, target: Doubles, targetRow: i32): void {
+  for (; rows > 0; rows--, source = source.from(sourceRow), target = target.from(targetRow)) {
+    if (count === LINES) {
+      target.setPair(0, source.pair(0));
+      target.setPair(2, source.pair(2));
+      target.setPair(4, source.pair(4));
+      target.setPair(6, source.pair(6));
+    } else {
+      for (let r = 0; r < count; r++) target[r] = source[r];
+    }
+  }
+}
 
 /** A set of lines of length n: entry j of line r stands at j * step + r * lineStep. One of the two is 1. */
 @unmanaged
@@ -20,12 +34,12 @@ export class Lines {
 
   gather(count: i32, source: Doubles, block: Doubles): void {
     if (this.step === 1) transpose(count, this.n, source, this.lineStep, block, count);
-    else copyLines(source, this.step, block, count, this.n, count);
+    else copyRows(this.n, count, source, this.step, block, count);
   }
 
   scatter(count: i32, block: Doubles, target: Doubles): void {
     if (this.step === 1) transpose(this.n, count, block, count, target, this.lineStep);
-    else copyLines(block, count, target, this.step, this.n, count);
+    else copyRows(this.n, count, block, count, target, this.step);
   }
 
   add(count: i32, block: Doubles, target: Doubles): void {

@@ -2,7 +2,7 @@
 // A complex product is three real ones (the 3M method; Higham, SIAM J. Matrix Anal. Appl. 13, 681 (1992)).
 
 import { Doubles, divideUp } from "../runtime/arrays";
-import { doubles, mark, record, rewind } from "../runtime/scratch";
+import { doubles, mark, rewind, scratch } from "../runtime/scratch";
 import { parallel } from "../runtime/threads";
 import { addMultiple, setSum } from "./lanes";
 import { multiplyReal } from "./tile";
@@ -14,6 +14,8 @@ export const ADJOINT: i32 = 3;
 
 const BLOCK_ENTRIES: i32 = 4096;
 const DEPTH_BLOCK: i32 = 256;
+/** A product up to this size is one block, and needs no plan of blocks. */
+const SMALL_SIDE: i32 = 64;
 const DEPTH_CHUNKS: i32 = 8;
 
 /** Strides are in bytes. */
@@ -46,9 +48,14 @@ class Product {
   blocksPerChunk: i32;
 }
 
+/** For a record whose every field is about to be set. Clearing memory is a call out of Wasm, dearer than a small product. */
+function unfilled<T>(): T {
+  return changetype<T>(scratch(offsetof<T>()));
+}
+
 /** `batches` matrices, one after the other, that are rows x columns once `form` is applied. */
 function operand(data: Doubles, planes: i32, form: i32, rows: i32, columns: i32, batches: i32): Operand {
-  const view = record<Operand>();
+  const view = unfilled<Operand>();
   const bytes: usize = 8 * <usize>rows * <usize>columns;
   view.address = data.address;
   view.row = form & TRANSPOSED ? 8 : 8 * <usize>columns;
@@ -181,7 +188,7 @@ function multiplyChunk(context: usize, chunk: i32): void {
 }
 
 function runProduct(a: Operand, b: Operand, c: Operand, m: i32, n: i32, k: i32, lastK: i32, batches: i32): void {
-  const product = record<Product>();
+  const product = unfilled<Product>();
   product.a = a;
   product.b = b;
   product.c = c;
@@ -230,6 +237,14 @@ export function multiply(
   const planes = max(aPlanes, bPlanes);
   if (m === 0 || n === 0 || k === 0) {
     c.clear(planes * m * n);
+    return;
+  }
+  if (planes === 1 && max(max(m, n), k) <= SMALL_SIDE) {
+    const aRow: usize = aForm & TRANSPOSED ? 8 : 8 * k;
+    const aStep: usize = aForm & TRANSPOSED ? 8 * m : 8;
+    const bStep: usize = bForm & TRANSPOSED ? 8 : 8 * n;
+    const bColumn: usize = bForm & TRANSPOSED ? 8 * k : 8;
+    multiplyReal<f64>(m, n, k, a.address, aRow, aStep, b.address, bStep, bColumn, c.address, 8 * n, false);
     return;
   }
   const position = mark();

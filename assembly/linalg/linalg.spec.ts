@@ -8,7 +8,7 @@ import { svd } from "./svd";
 import { multiplyReal } from "./tile";
 import { tridiagonalEigen } from "./tridiagonal";
 
-const ROW: i32 = 13;
+const ROW: i32 = 18;
 
 /** Counts the entries, in and around an m x n target, that differ from the plain loop's in any bit. */
 function wrongEntries<T>(m: i32, n: i32, k: i32, transposed: bool, add: bool): i32 {

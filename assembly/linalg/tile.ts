@@ -4,9 +4,13 @@
 // arithmetic, and eight sums, six operands and one product fill the fifteen registers that it uses on x64.
 
 import { panelBuffer } from "../runtime/scratch";
+import { addMultiple } from "./lanes";
 
 const DEPTH_BLOCK: i32 = 256;
 const ROW_BLOCK: i32 = 128;
+/** The sums of a single row must fit in the panel buffer. */
+const COLUMN_BLOCK: i32 = 1024;
+const LEAST_SINGLE_ROW: i32 = 12;
 
 function putLanes<T>(address: usize, sums: v128, lanes: i32, add: bool): void {
   if (add) sums = v128.add<T>(v128.load(address), sums);
@@ -101,6 +105,41 @@ function tileColumn<T, Width>(
   }
 }
 
+/** One row of C, which a tile would compute four times over. B is read once, along its rows, four at a time. */
+function singleRow<T>(
+  columns: i32,
+  depth: i32,
+  a: usize,
+  aStep: usize,
+  b: usize,
+  bStep: usize,
+  c: usize,
+  add: bool,
+): void {
+  const sums = panelBuffer();
+  const bytes = <usize>columns * sizeof<T>();
+  for (let j: usize = 0; j < bytes; j += 16) v128.store(sums + j, i64x2.splat(0));
+  for (; depth >= 4; depth -= 4, a += 4 * aStep, b += 4 * bStep) {
+    const a0 = v128.load_splat<T>(a);
+    const a1 = v128.load_splat<T>(a + aStep);
+    const a2 = v128.load_splat<T>(a + 2 * aStep);
+    const a3 = v128.load_splat<T>(a + 3 * aStep);
+    let p = sums;
+    let q = b;
+    do {
+      let sum = v128.add<T>(v128.load(p), v128.mul<T>(a0, v128.load(q)));
+      sum = v128.add<T>(sum, v128.mul<T>(a1, v128.load(q + bStep)));
+      sum = v128.add<T>(sum, v128.mul<T>(a2, v128.load(q + 2 * bStep)));
+      v128.store(p, v128.add<T>(sum, v128.mul<T>(a3, v128.load(q + 3 * bStep))));
+      p += 16;
+      q += 16;
+    } while (p < sums + bytes);
+  }
+  for (; depth > 0; depth--, a += aStep, b += bStep) addMultiple<T>(columns, load<T>(a), b, sums);
+  for (let j: usize = 0; j < bytes; j += 16)
+    putLanes<T>(c + j, v128.load(sums + j), <i32>((bytes - j) / sizeof<T>()), add);
+}
+
 function packPanel<T>(depth: i32, columns: i32, b: usize, bStep: usize, bColumn: usize): usize {
   const panel = panelBuffer();
   const end = panel + 32 * <usize>depth;
@@ -139,13 +178,21 @@ export function multiplyReal<T>(
       const rows = min(ROW_BLOCK, m - i);
       const pack = bColumn !== sizeof<T>() || (rows >= 16 && <usize>depth * alignment > 16384);
       const left = a + <usize>i * aRow + <usize>first * aStep;
+      const adding = add || first > 0;
+      if (rows === 1 && !pack && n >= LEAST_SINGLE_ROW) {
+        for (let j = 0; j < n; j += COLUMN_BLOCK) {
+          const right = b + <usize>first * bStep + <usize>j * bColumn;
+          const target = c + <usize>i * cRow + <usize>j * sizeof<T>();
+          singleRow<T>(min(COLUMN_BLOCK, n - j), depth, left, aStep, right, bStep, target, adding);
+        }
+        continue;
+      }
       for (let j = 0; j < n; j += 2 * lanes) {
         const columns = min(2 * lanes, n - j);
         const target = c + <usize>i * cRow + <usize>j * sizeof<T>();
         let panel = b + <usize>first * bStep + <usize>j * bColumn;
         if (pack) panel = packPanel<T>(depth, columns, panel, bStep, bColumn);
         const step: usize = pack ? 32 : bStep;
-        const adding = add || first > 0;
         if (columns > lanes)
           tileColumn<T, i64>(rows, columns, depth, left, aRow, aStep, panel, step, target, cRow, adding);
         else tileColumn<T, i32>(rows, columns, depth, left, aRow, aStep, panel, step, target, cRow, adding);

@@ -17,7 +17,11 @@ test.each([
   ["sides at the edges of blocks", 50, fc.tuple(edge, edge, edge).filter(([m, n, k]) => m * n * k < 3e6)],
   ["a long sum", 40, fc.tuple(small, small, fc.integer({ min: 255, max: 4200 }))],
   ["a long sum with a large result", 4, fc.constantFrom([130, 131, 513], [3, 5500, 257])],
-  ["one long side", 20, fc.constantFrom([70000, 1, 2], [1, 70000, 2], [4100, 5, 3], [5, 4100, 3])],
+  [
+    "one long side",
+    40,
+    fc.constantFrom([70000, 1, 2], [1, 70000, 2], [4100, 5, 3], [5, 4100, 3], [1, 2501, 263], [129, 41, 7]),
+  ],
 ])("a product in any form equals the plain sum: %s", (_, runs, sides) => {
   forAll(runs, { sides, aForm: form, bForm: form, aPlanes: planes, bPlanes: planes }, (given, random) => {
     const { aForm, bForm, aPlanes, bPlanes } = given;
