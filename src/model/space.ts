@@ -20,6 +20,7 @@ export class Space {
   readonly electronic: number | undefined;
   readonly #owner = Owner.current;
   readonly #expander: Expander;
+  readonly #functions: Functions;
   readonly #matrices = new Map<ModeFactor, Factor>();
 
   constructor(job: Job, functions: Functions = {}) {
@@ -43,7 +44,13 @@ export class Space {
     if (modes.length === 0) throw new InputError("A job needs a mode, or several states.", "modes");
     this.names = names;
     this.modes = modes;
+    this.#functions = functions;
     this.#expander = new Expander(names);
+  }
+
+  /** The space of a job that differs from this one's in its bases. It knows this one's functions and fitted factors. */
+  rebuilt(job: Job): Space {
+    return new Space({ ...job, tables: Object.fromEntries(this.names.tables) }, this.#functions);
   }
 
   get sizes(): number[] {
