@@ -163,8 +163,6 @@ export const readGaussian: Reader = ({ name, text }) => {
   return {
     title: `Gaussian force field, ${name.split("/").at(-1)}`,
     parameters,
-    modes: {},
-    hamiltonian: [],
     molecule: {
       ...body.molecule,
       normalModes: { unit: "cm-1", frequencies, ...body.normalModes },

@@ -154,8 +154,6 @@ export const readMidas: Reader = ({ name, text }) => {
   return {
     version: 1,
     title: [`MidasCpp force field, ${name.split("/").at(-1)}`, operator.title].filter(Boolean).join(", "),
-    modes: {},
-    hamiltonian: [],
     molecule: { normalModes: { frequencies }, potential: { monomials } },
     ...defaultTask(frequencies),
     origins,

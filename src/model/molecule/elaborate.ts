@@ -151,7 +151,7 @@ function summarise(molecule: Molecule, potential: Potential, wanted: WatsonTerms
 /** The job must have passed `validateJob`. Beside `molecule`, its `modes` set bases, and its `hamiltonian` is added. */
 export function elaborate({ molecule: spec, ...job }: Job): Elaborated {
   if (!spec) throw new InputError('"molecule" is missing.', "molecule");
-  const names = new Names({ parameters: job.parameters, modes: {}, hamiltonian: 0 });
+  const names = new Names({ parameters: job.parameters });
   const molecule = readMolecule({ ...job, molecule: spec }, spec, names);
   const { frequencies, rotor } = molecule;
   const modes = modeNames(frequencies.length);
