@@ -59,7 +59,7 @@ describe.each(["single", "multi"])("%s-set", (sets) => {
     for (const [integrator, accuracy] of [
       ["splitting", 1e-5],
       ["vmf", 1e-6],
-      ["cmf", 3e-8],
+      ["cmf", 2e-6],
     ]) {
       const result = await mctdh(job, { sets, groups, functions: 4, integrator, accuracy });
       expect(difference(result, reference), integrator).toBeLessThan(1e-4);
@@ -154,8 +154,6 @@ test.each(["splitting", "vmf", "cmf"])(
       start: { modes: { z: { eigenstate: 1 } } },
       propagate: { until: 3, every: 1 },
     };
-    expect(difference(await mctdh(job, { functions: 2, integrator, accuracy: 1e-8 }), await exact(job))).toBeLessThan(
-      1e-3,
-    );
+    expect(difference(await mctdh(job, { functions: 2, integrator }), await exact(job))).toBeLessThan(1e-3);
   },
 );

@@ -8,7 +8,7 @@ import type { Solver } from "../method.ts";
 export interface Solved {
   findings: Findings;
   /** All the levels together, for the runner to look at the edges of the grids. */
-  state?: Wavefunction;
+  state?: Pick<Wavefunction, "visitModes">;
 }
 
 /** A calculation that pauses to say what fraction of it is done. It must keep what it holds across a pause. */
@@ -16,7 +16,7 @@ export type Pieces<Value> = Generator<number, Value, void>;
 
 export class PiecewiseSolver implements Solver {
   readonly kind = "solver";
-  state: Wavefunction | undefined;
+  state: Solved["state"];
   #findings: Findings = { warnings: [] };
   #fraction = 0;
 

@@ -1,7 +1,8 @@
 // The constant mean field scheme of second order (Beck and Meyer, Z. Phys. D 42, 113 (1997)). Mean fields and the
 // cores' Hamiltonian are held over a step, so that the equations part: Lanczos for the cores, Runge-Kutta for each
-// group. It keeps the energy only as well as its accuracy, which bounds the square of an error of first order.
+// group. It keeps the energy only as well as its accuracy.
 
+import { pow } from "../../../bindings/elementary.ts";
 import { scope } from "../../../bindings/memory.ts";
 import { exponent } from "../../../bindings/plan.ts";
 import type { Tensor } from "../../../bindings/tensor.ts";
@@ -24,7 +25,7 @@ interface Held {
 }
 
 export class ConstantMeanField implements Stepper {
-  readonly order = 4;
+  readonly order = 3;
   /** For each group, the Runge-Kutta step to try next. */
   readonly #innerSteps: number[] = [];
 
@@ -64,7 +65,8 @@ export class ConstantMeanField implements Stepper {
       errors.push(...again.map((core, set) => core.add(first[set], -1).norm() / 2));
       state.setCores(half(fields, state.cores));
     });
-    return total(errors.map((error) => error * error));
+    // The scheme's own measure is the square of an error that grows as step^2, while its true error grows as step^3.
+    return pow(total(errors.map((error) => error * error)), 0.75);
   }
 
   #held(fields: Fields, group: number): Held {
@@ -77,7 +79,7 @@ export class ConstantMeanField implements Stepper {
 
   /** Sets a group's functions to `start` after the time `span`. False if that is too hard. */
   #move(state: MctdhState, group: number, { divided, density }: Held, start: Tensor, span: number): boolean {
-    const allowed = Math.max(BEST_ACCURACY, this.motion.settings.accuracy / 10);
+    const allowed = Math.max(BEST_ACCURACY, this.motion.settings.accuracy / 100);
     const slope = (_: number, [functions]: Tensor[]): Tensor[] => [velocity(this.motion, group, divided, functions)];
     state.setFunctions(group, start.copy());
     for (let [left, count] = [span, 0]; left > 0; count++) {

@@ -2,14 +2,25 @@
 
 import { type Complex, magnitude, ONE, scaled } from "../../../bindings/complex.ts";
 import { KernelError } from "../../../bindings/errors.ts";
-import { scope } from "../../../bindings/memory.ts";
-import { evolve, IDENTITY, type Integrator, NO_CLOCK } from "../../../bindings/plan.ts";
+import { Owner, scope } from "../../../bindings/memory.ts";
+import { evolve, IDENTITY, type Integrator, NO_CLOCK, type Plan } from "../../../bindings/plan.ts";
 import { Tensor } from "../../../bindings/tensor.ts";
 import { compilePlan } from "../../tensor/compile-plan.ts";
 import { packed, unpacked } from "./blocks.ts";
 import type { Fields } from "./fields.ts";
 
 export const KRYLOV_ORDER = 20;
+
+const matrixPlans = new WeakMap<Owner, Plan>();
+
+/** One matrix on the second of two legs. */
+function matrixPlan(): Plan {
+  const plan =
+    matrixPlans.get(Owner.current) ??
+    compilePlan([{ coefficient: ONE, clock: NO_CLOCK, factors: [IDENTITY, 0] }], { legs: 2 }).keep();
+  matrixPlans.set(Owner.current, plan);
+  return plan;
+}
 
 /** The first column of exp(z H) for a small matrix, normalised if z is real. */
 function firstColumn(columns: readonly Complex[][], z: Complex, x: Tensor, hermitian: boolean): Tensor {
@@ -22,9 +33,12 @@ function firstColumn(columns: readonly Complex[][], z: Complex, x: Tensor, hermi
       if (x.planes === 2) im[i * order + j] = column[i]?.im ?? 0;
     }
   });
-  const plan = compilePlan([{ coefficient: ONE, clock: NO_CLOCK, factors: [IDENTITY, 0] }], { legs: 2 });
   const column = Tensor.identity(1, order, x.planes);
-  evolve({ plan, legs: [undefined, matrix] }, column, z, { tolerance: 1e-14, order: order + 1, hermitian });
+  evolve({ plan: matrixPlan(), legs: [undefined, matrix] }, column, z, {
+    tolerance: 1e-14,
+    order: order + 1,
+    hermitian,
+  });
   return column;
 }
 

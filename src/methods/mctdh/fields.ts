@@ -24,6 +24,8 @@ export function applyFields(operator: MctdhOperator, group: number, fields: Tens
 /** Nothing here includes the operator's offset, but the expectations. It keeps its matrices until `free`. */
 export class Fields {
   clocks: readonly Complex[];
+  /** Whether to apply the operator in f32. */
+  single = false;
   /** For each group, its channels between the functions of all sets. */
   readonly #matrices: Tensor[] = [];
   /** For each block and group, its part of those. Plans need square matrices, so the smaller set is filled with zeros. */
@@ -92,7 +94,7 @@ export class Fields {
 
   /** A block, on a core that is as large as those of both its sets. */
   onCore(block: number): LocalOperator {
-    return { plan: this.operator.corePlan(block), legs: this.#legs(block), clocks: this.clocks };
+    return { plan: this.operator.corePlan(block), legs: this.#legs(block), clocks: this.clocks, single: this.single };
   }
 
   /** The operator times cores, for any number of packets. */
@@ -136,7 +138,12 @@ export class Fields {
           const common = state.cores[bra].shape.map((size, other) => Math.max(size, state.cores[ket].shape[other]));
           const [left, right] = [bra, ket].map((set) => resized(state.cores[set], common.with(leg, counts[set])));
           const legs = [undefined, ...this.#legs(block).toSpliced(leg, 1)];
-          return contract({ plan: operator.fieldPlan(block, group), legs, clocks: this.clocks }, left, right, leg);
+          return contract(
+            { plan: operator.fieldPlan(block, group), legs, clocks: this.clocks, single: this.single },
+            left,
+            right,
+            leg,
+          );
         });
       });
       const rows = parts.map((row) => Tensor.join(2, row));

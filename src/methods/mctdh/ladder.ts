@@ -29,8 +29,7 @@ export class MctdhLadder implements Ladder {
   ) {
     const settings = readSettings(model, firstCount(model.space.modes.length));
     const accuracy = model.task.kind === "propagate" ? Math.max(BEST_ACCURACY, Math.min(1e-3, tolerance / 4)) : 1e-4;
-    // Its steps do not depend on the smallest populations, and its accuracy means the same at every count.
-    this.#settings = { ...settings, integrator: settings.integrator === "vmf" ? "vmf" : "splitting", accuracy };
+    this.#settings = { ...settings, accuracy };
   }
 
   next(): Propagator | undefined {

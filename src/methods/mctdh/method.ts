@@ -9,7 +9,7 @@ import { MctdhPropagator } from "./propagator.ts";
 import { hasCounts, readSettings } from "./settings.ts";
 
 /** The looser accuracy that doubles each integrator's steps. */
-const LOOSER = { splitting: 8, cmf: 16, vmf: 32 } as const;
+const LOOSER = { splitting: 8, cmf: 8, vmf: 32 } as const;
 
 export function refusesPotential({ hamiltonian, expectations }: Model): string | undefined {
   const potential = [hamiltonian, ...expectations.values()].flat().find((term) => term.potential)?.potential;

@@ -14,7 +14,9 @@ import type { Attempt, Motion, Stepper } from "./stepper.ts";
 
 /** This much of the old functions, relative to the norm, decides those that the state leaves open. */
 const MEMORY = 1e-14;
-const MOST_UNCHECKED_STEPS = 7;
+const MOST_UNCHECKED_STEPS = 15;
+/** The error that f32 brings to a radian of phase, with a safe margin. */
+const SINGLE_ROUNDING = 2e-6;
 
 export class Splitting implements Stepper {
   readonly order = 3;
@@ -35,16 +37,19 @@ export class Splitting implements Stepper {
     const error = (4 / 3) * halved.distance(whole);
     whole.free();
     const passed = steady && error <= settings.accuracy;
-    this.#interval = passed ? Math.min(MOST_UNCHECKED_STEPS, this.#interval + 1) : 0;
+    this.#interval = passed ? Math.min(MOST_UNCHECKED_STEPS, this.#interval + 1 + (this.#interval >> 1)) : 0;
     [this.#unchecked, this.#checkedStep] = [this.#interval, step];
     return { state: halved, error };
   }
 
   #advanced(given: MctdhState, time: number, step: number, steps: number): MctdhState {
-    const { operator, imaginary, krylov } = this.motion;
+    const { operator, settings, imaginary, krylov } = this.motion;
+    const single =
+      !imaginary && !settings.layout.exact && SINGLE_ROUNDING * Math.max(10, operator.range * step) < settings.accuracy;
     const { moving } = given.layout;
     const state = given.copy();
     withFields(operator, state, time, (fields) => {
+      fields.single = single;
       for (let index = 0; index < steps; index++) {
         fields.clocks = operator.numbered.clocksAt(time + (index + 0.5) * step);
         for (const group of moving) scope(() => this.#moveFunctions(fields, group, step / 2, true));
@@ -52,6 +57,8 @@ export class Splitting implements Stepper {
         for (const group of moving.toReversed()) scope(() => this.#moveFunctions(fields, group, step / 2, false));
       }
     });
+    // In f32 the Lanczos vectors are orthogonal only to 1e-7, and the norm would wander by as much.
+    if (single && krylov.hermitian) for (const core of state.normalise().cores) core.scale(given.norm());
     return state;
   }
 
