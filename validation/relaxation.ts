@@ -1,6 +1,6 @@
-// Lanczos and improved relaxation on water, and MCTDH with nearly empty functions on the Henon-Heiles potential.
+// Lanczos on water, improved relaxation on CH3CN, and MCTDH with nearly empty functions on the Henon-Heiles potential.
 
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { readJob } from "../src/formats/read.ts";
 import type { Job } from "../src/model/job.ts";
 import type { Result } from "../src/model/result.ts";
@@ -10,6 +10,8 @@ import type { Check } from "./harness/check.ts";
 const WAVENUMBERS = 219474.63137;
 /** The zero-point energy, and the band origins above it. */
 const WATER = [4634.76516, 1594.6589, 3151.4946, 3657.1112, 3755.8306];
+
+const CH3CN = 9837.4067;
 
 const bands = ({ levels = [] }: Result): number[] =>
   levels.map(({ energy }, index) => WAVENUMBERS * (energy - (index > 0 ? levels[0].energy : 0)));
@@ -31,15 +33,44 @@ export default async function* (): AsyncGenerator<Check> {
   const source = "PJT2 surface, converged variational levels";
   const onGrid = await run(water, { method: "lanczos" });
   yield { name: "water, lanczos", value: bands(onGrid), reference: WATER, tolerance: 1e-3, unit: "cm-1", source };
-  const relaxed = await run(water, { method: "relaxation", tolerance: "0.01 cm-1" });
-  yield {
-    name: "water, block relaxation on a POTFIT",
-    value: bands(relaxed),
-    reference: WATER,
-    tolerance: 0.01,
-    unit: "cm-1",
-    source,
-  };
+
+  const table = new URL("../../shared/models/ch3cn/qff.dat", import.meta.url);
+  if (existsSync(table)) {
+    const job = await readJob(readFileSync(table), { set: { points: 8 } });
+    const zeroPoint = async (functions: number): Promise<number> => {
+      const groups = [
+        [1, 3],
+        [2, 4],
+        [5, 6],
+        [7, 8],
+        [9, 10],
+        [11, 12],
+      ].map((pair) => ({ modes: pair.map((k) => `q${k}`) }));
+      return bands(await run({ ...job, levels: 1, mctdh: { groups, functions } }))[0];
+    };
+    const [field, few, more] = [
+      bands(await run({ ...job, levels: 1, mctdh: { functions: 1 } }))[0],
+      await zeroPoint(3),
+      await zeroPoint(5),
+    ];
+    const unit = "cm-1";
+    yield {
+      name: "CH3CN, one function a mode",
+      value: field,
+      reference: 9858.38903,
+      tolerance: 1e-3,
+      unit,
+      source: "VSCF",
+    };
+    yield {
+      name: "CH3CN, 5 functions a pair of modes: the zero-point energy lies between the converged one and that of 3",
+      value: more,
+      reference: (CH3CN + few) / 2,
+      tolerance: (few - CH3CN) / 2,
+      unit,
+      source: "converged variational level",
+    };
+  } else yield { name: "CH3CN by improved relaxation", skipped: "the force field is absent" };
 
   const exact = await run(henonHeiles, { method: "grid" });
   const errorWith = async (mctdh: Job["mctdh"]): Promise<number> =>

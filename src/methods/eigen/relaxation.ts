@@ -6,7 +6,6 @@ import { InputError } from "../../model/errors.ts";
 import type { Model } from "../../model/model.ts";
 import { firstCount, grown, thinned } from "../mctdh/counts.ts";
 import type { Layout } from "../mctdh/layout.ts";
-import { refusesPotential } from "../mctdh/method.ts";
 import { MctdhOperator } from "../mctdh/operator.ts";
 import { hasCounts, readLayout, writeLayout } from "../mctdh/settings.ts";
 import { recast, startOf } from "../mctdh/start.ts";
@@ -208,7 +207,7 @@ export const relaxation: Method = {
     if (job.eigen?.steps !== undefined) return 'take the Lanczos steps of "eigen.steps"';
     if (job.eigen?.state !== undefined && task.count > 1)
       return `find ${task.count} levels and the one of "eigen.state"`;
-    return refusesPotential(model);
+    return undefined;
   },
   hasSettings: hasCounts,
   memory: (model, { tolerance }) =>

@@ -8,7 +8,7 @@ import type { Solver } from "../method.ts";
 export interface Solved {
   findings: Findings;
   /** All the levels together, for the runner to look at the edges of the grids. */
-  state?: Pick<Wavefunction, "visitModes">;
+  state?: Wavefunction;
 }
 
 /** A calculation that pauses to say what fraction of it is done. It must keep what it holds across a pause. */

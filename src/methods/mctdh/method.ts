@@ -1,7 +1,5 @@
 // The multiconfiguration time-dependent Hartree method, with one set of functions or one for each electronic state.
 
-import { printFormula } from "../../model/formula.ts";
-import type { Model } from "../../model/model.ts";
 import type { Method } from "../method.ts";
 import { firstCount, layoutBytes, thinned } from "./counts.ts";
 import { MctdhLadder } from "./ladder.ts";
@@ -11,11 +9,6 @@ import { hasCounts, readSettings } from "./settings.ts";
 /** The looser accuracy that doubles each integrator's steps. */
 const LOOSER = { splitting: 8, cmf: 8, vmf: 32 } as const;
 
-export function refusesPotential({ hamiltonian, expectations }: Model): string | undefined {
-  const potential = [hamiltonian, ...expectations.values()].flat().find((term) => term.potential)?.potential;
-  return potential && `treat ${printFormula(potential)}, which is not a sum of products`;
-}
-
 export const mctdh: Method = {
   takesPackets: true,
   takesStored: true,
@@ -24,7 +17,7 @@ export const mctdh: Method = {
     if (model.task.kind === "levels") return "find levels; it propagates and relaxes";
     if (model.task.kind === "relax" && model.job.packets?.length)
       return "relax several packets, which would all end in the same state";
-    return refusesPotential(model);
+    return undefined;
   },
   hasSettings: hasCounts,
   memory: (model, { tolerance }) =>

@@ -4,7 +4,9 @@
 import { type Complex, plus, ZERO } from "../../../bindings/complex.ts";
 import { scope } from "../../../bindings/memory.ts";
 import { InputError } from "../../model/errors.ts";
+import type { Formula } from "../../model/formula.ts";
 import type { Model } from "../../model/model.ts";
+import { clocksOf } from "../../model/operator.ts";
 import { fieldStep } from "../../model/pace.ts";
 import type { Findings } from "../../model/result.ts";
 import type { Propagator } from "../method.ts";
@@ -27,6 +29,8 @@ const STEPPERS = { splitting: Splitting, vmf: VariableMeanField, cmf: ConstantMe
 const FIRST_PHASE = 0.1;
 /** The step grows only by more than this, since a new length must be checked anew. */
 const LEAST_GROWTH = 1.2;
+/** The errors of the local exponentials add up over every group and step, and one more vector gains a digit. */
+const LOOSEST_KRYLOV = 2e-7;
 const MOST_REJECTIONS = 60;
 
 export class MctdhPropagator implements Propagator {
@@ -47,6 +51,7 @@ export class MctdhPropagator implements Propagator {
   readonly #stepper: Stepper;
   readonly #record: PacketRecord | undefined;
   readonly #warnings: string[] = [];
+  readonly #clocks: readonly Formula[];
   readonly #potential: Potential | undefined;
   #uncorrelated: MctdhOperator | undefined;
   #whole: MctdhState;
@@ -60,11 +65,12 @@ export class MctdhPropagator implements Propagator {
       layout,
       model.hamiltonian.filter((term) => !term.potential),
     );
+    this.#clocks = clocksOf(model.hamiltonian);
     this.#potential = potentialOf(model, layout);
     const { state, lost } = startOf(model, operator, arithmeticOf(model));
     if (lost > 1e-10)
       this.#warnings.push(`The counts are too small for the start: ${lost.toPrecision(2)} of its weight is lost.`);
-    const tolerance = layout.exact ? Math.min(1e-12, accuracy / 100) : accuracy / 100;
+    const tolerance = layout.exact ? Math.min(1e-12, accuracy / 100) : Math.min(LOOSEST_KRYLOV, accuracy / 100);
     const krylov = { tolerance, order: KRYLOV_ORDER, hermitian: model.hermitian };
     this.#model = model;
     this.#settings = settings;
@@ -93,7 +99,7 @@ export class MctdhPropagator implements Propagator {
     const left = limit - this.time;
     const wanted = Math.min(this.#step, longestStep);
     const even = left < Infinity ? left / Math.max(1, Math.ceil(left / wanted - 1e-9)) : wanted;
-    const step = fieldStep(numbered.clocks, this.time, even, 1);
+    const step = fieldStep(this.#clocks, this.time, even, 1);
     const { state, error } = scope(() => this.#stepper.attempt(this.#whole, this.time, step));
     if (error !== undefined && !this.#judge(step, error / accuracy)) {
       state.free();

@@ -13,6 +13,12 @@ import { RUNGE_KUTTA_ORDER, rungeKutta } from "./runge-kutta.ts";
 import { MctdhState } from "./state.ts";
 import type { Attempt, Motion, Stepper } from "./stepper.ts";
 
+/**
+ * In imaginary time a step's error must also be below this part of its change, down to rounding. Else the steps grow to
+ * their limit of stability, and the state jitters about the ground state at the size of the accuracy.
+ */
+const RELAXING = { part: 0.01, rounding: 1e-12 } as const;
+
 export class VariableMeanField implements Stepper {
   readonly order = RUNGE_KUTTA_ORDER;
 
@@ -35,16 +41,19 @@ export class VariableMeanField implements Stepper {
     if (!outcome) return { state: given.copy(), error: Infinity };
     const state = stateOf(outcome.next);
     const errors = outcome.errors.slice(0, layout.sets).map((error) => error.norm());
+    let change = imaginary ? total(state.cores.map((core, set) => core.copy().add(given.cores[set], -1).norm())) : 0;
     for (const group of layout.moving) {
       scope(() => {
         const density = regularised(given, group, settings.regularisation, 1);
         const functions = orthonormalised(state.functions[group], layout.groups[group].counts);
         errors.push(functions ? weightedNorm(outcome.errors[layout.sets + group], density) : Infinity);
+        if (functions && imaginary) change += weightedNorm(functions.copy().add(given.functions[group], -1), density);
         if (functions) state.setFunctions(group, functions);
       });
     }
     if (!imaginary) for (const core of state.cores) applyOffset(core, complex(carrier.energy ?? 0), step);
-    return { state, error: Math.sqrt(total(errors.map((error) => error * error))) };
+    const stricter = imaginary ? Math.max(1, settings.accuracy / (RELAXING.part * change + RELAXING.rounding)) : 1;
+    return { state, error: stricter * Math.sqrt(total(errors.map((error) => error * error))) };
   }
 
   #slopes(state: MctdhState, time: number, carrier: { energy?: number }): Tensor[] {
