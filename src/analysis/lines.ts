@@ -27,6 +27,7 @@ export interface Line {
   spread: number;
 }
 
+const LEAST_INTENSITY = 1e-5;
 /** Filters in a window, and on each side of it. */
 const FILTERS = 48;
 const MARGIN = 10;
@@ -120,32 +121,37 @@ export function spectralLines(
   signal: Signal,
   options: LineOptions = {},
 ): Promise<{ lines: Line[]; warnings: string[] }> {
-  return withSamples(signal, options, (samples, names) => {
-    const { even, spacing, from, to, shift, warnings } = samples;
-    if (even < 16) throw new InputError("Filter diagonalisation needs 16 evenly spaced times or more.");
-    if (signal.norm?.some((norm) => Math.abs(norm - 1) > 1e-3))
-      throw new InputError(
-        "Filter diagonalisation needs a bound system, but this run's norm changes. Use its spectrum.",
+  return withSamples(
+    signal,
+    options,
+    (samples, names) => {
+      const { even, spacing, from, to, shift, warnings } = samples;
+      if (even < 16) throw new InputError("Filter diagonalisation needs 16 evenly spaced times or more.");
+      if (signal.norm?.some((norm) => Math.abs(norm - 1) > 1e-3))
+        throw new InputError(
+          "Filter diagonalisation needs a bound system, but this run's norm changes. Use its spectrum.",
+        );
+      if (to - from > (4 * Math.PI) / spacing)
+        throw new InputError(
+          `The autocorrelation's times tell energies apart over ${(2 * Math.PI) / spacing} hartree, and no more.`,
+        );
+      const least = names.positive(options.least ?? LEAST_INTENSITY, "least", []);
+      const resolution = Math.PI / ((even - 1) * spacing);
+      const shorter = linesOf(samples, Math.round(0.8 * even), from - resolution, to + resolution).filter(
+        ({ intensity }) => intensity >= least / 4,
       );
-    if (to - from > (4 * Math.PI) / spacing)
-      throw new InputError(
-        `The autocorrelation's times tell energies apart over ${(2 * Math.PI) / spacing} hartree, and no more.`,
-      );
-    const least = names.positive(options.least ?? 1e-5, "least", []);
-    const resolution = Math.PI / ((even - 1) * spacing);
-    const shorter = linesOf(samples, Math.round(0.8 * even), from - resolution, to + resolution).filter(
-      ({ intensity }) => intensity >= least / 4,
-    );
-    const lines = linesOf(samples, even, from, to)
-      .filter(({ intensity }) => intensity >= least)
-      .map(({ energy, intensity, spread }) => ({
-        energy: energy + shift,
-        intensity,
-        error: shorter.reduce((nearest, other) => Math.min(nearest, Math.abs(other.energy - energy)), to - from),
-        spread,
-      }));
-    const blends = lines.filter(({ error, spread }) => Math.max(error, spread) > resolution / 10).length;
-    const doubt = `${blends} of ${lines.length} lines are blends or noise, as their errors and spreads show. Propagate for longer, or more accurately.`;
-    return { lines, warnings: blends > 0 ? [...warnings, doubt] : warnings };
-  });
+      const lines = linesOf(samples, even, from, to)
+        .filter(({ intensity }) => intensity >= least)
+        .map(({ energy, intensity, spread }) => ({
+          energy: energy + shift,
+          intensity,
+          error: shorter.reduce((nearest, other) => Math.min(nearest, Math.abs(other.energy - energy)), to - from),
+          spread,
+        }));
+      const blends = lines.filter(({ error, spread }) => Math.max(error, spread) > resolution / 10).length;
+      const doubt = `${blends} of ${lines.length} lines are blends or noise, as their errors and spreads show. Propagate for longer, or more accurately.`;
+      return { lines, warnings: blends > 0 ? [...warnings, doubt] : warnings };
+    },
+    options.least ?? LEAST_INTENSITY,
+  );
 }

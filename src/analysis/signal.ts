@@ -40,8 +40,16 @@ const FAINT = 2e-3;
 export const cosineWindow = (power: number, fraction: number): number =>
   pow(Math.max(0, cos((Math.PI / 2) * fraction)), power);
 
-/** Samples cannot tell energies apart that differ by 2 pi / spacing, so the band around `centre` is searched. */
-function occupiedRange({ re, im }: Autocorrelation, even: number, spacing: number, centre: number): [number, number] {
+/**
+ * The range of all that is higher than a share of the highest peak. Samples cannot tell energies apart that differ by
+ * 2 pi / spacing, so the band around `centre` is searched.
+ */
+function occupiedRange(
+  { re, im }: Autocorrelation,
+  even: number,
+  spacing: number,
+  centre: number,
+): (faint: number) => [number, number] {
   const size = 4 * even;
   const windowed = (values: number[]): number[] =>
     Array.from({ length: size }, (_, j) => (j < even ? values[j] * cosineWindow(4, j / even) * (j ? 1 : 0.5) : 0));
@@ -49,13 +57,16 @@ function occupiedRange({ re, im }: Autocorrelation, even: number, spacing: numbe
   const step = (2 * Math.PI) / (size * spacing);
   const first = Math.round(centre / step) - size / 2;
   const band = heights.map((_, k) => Math.abs(heights[(((first + k) % size) + size) % size]));
-  const least = FAINT * band.reduce((most, height) => Math.max(most, height));
-  const [low, high] = [band.findIndex((height) => height >= least), band.findLastIndex((height) => height >= least)];
-  const margin = 0.05 * (high - low);
-  return [(first + Math.max(0, low - margin)) * step, (first + Math.min(size, high + margin)) * step];
+  const highest = band.reduce((most, height) => Math.max(most, height));
+  return (faint) => {
+    const least = faint * highest;
+    const [low, high] = [band.findIndex((height) => height >= least), band.findLastIndex((height) => height >= least)];
+    const margin = 0.05 * (high - low);
+    return [(first + Math.max(0, low - margin)) * step, (first + Math.min(size, high + margin)) * step];
+  };
 }
 
-function samplesOf({ autocorrelation, energy }: Signal, options: EnergyRange, names: Names): Samples {
+function samplesOf({ autocorrelation, energy }: Signal, options: EnergyRange, faint: number, names: Names): Samples {
   if (!autocorrelation) throw new InputError("This result has no autocorrelation; only a propagation gives one.");
   const until = options.until === undefined ? Infinity : names.positive(options.until, "until", ["time"]);
   const count = autocorrelation.time.findLastIndex((time) => time <= until * (1 + 1e-9)) + 1;
@@ -70,8 +81,9 @@ function samplesOf({ autocorrelation, energy }: Signal, options: EnergyRange, na
   );
   const middle = from !== undefined && to !== undefined ? (from + to) / 2 : undefined;
   const centre = energy?.[0] ?? middle ?? -binary("atan2", im[1], re[1]) / spacing;
-  const occupied = occupiedRange({ time, re, im }, even, spacing, centre);
-  const range = { from: from ?? occupied[0], to: to ?? occupied[1] };
+  const above = occupiedRange({ time, re, im }, even, spacing, centre);
+  const [occupied, shown] = [above(FAINT), above(Math.min(FAINT, faint))];
+  const range = { from: from ?? shown[0], to: to ?? shown[1] };
   if (!(range.to > range.from)) throw new InputError('The range of energies is empty: "to" must lie above "from".');
   const band = (2 * Math.PI) / spacing;
   const warnings = [
@@ -83,15 +95,19 @@ function samplesOf({ autocorrelation, energy }: Signal, options: EnergyRange, na
   return { time, re, im, spacing, even, ...range, shift, warnings };
 }
 
-/** Calls `analyse` with the checked samples, and with memory of its own. Its energies are not yet shifted. */
+/**
+ * Calls `analyse` with the checked samples, and with memory of its own. Its energies are not yet shifted. Their range
+ * reaches at least to peaks of `faint` times the highest.
+ */
 export async function withSamples<Value>(
   signal: Signal,
   options: EnergyRange,
   analyse: (samples: Samples, names: Names) => Value,
+  faint = FAINT,
 ): Promise<Value> {
   await loadKernels();
   return withMemory(() => {
     const names = new Names({ modes: {}, hamiltonian: 0 } as Job);
-    return analyse(samplesOf(signal, options, names), names);
+    return analyse(samplesOf(signal, options, faint, names), names);
   });
 }

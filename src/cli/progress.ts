@@ -12,6 +12,7 @@ export interface ProgressView {
 /** Milliseconds. A shorter run shows nothing. */
 const FIRST_BAR = 200;
 const FIRST_LINE = 2000;
+const SETTLING = 20_000;
 const LONGEST_SILENCE = 60_000;
 
 /** How far the present pass is and how long it will take. No one knows how many passes will follow. */
@@ -22,7 +23,10 @@ function describer(): (progress: Progress) => () => string {
     return () => {
       const left = (((Date.now() - start.time) / 1000) * (1 - fraction)) / (fraction - start.fraction);
       const share = `${Math.floor(100 * fraction)}%${pass > 0 ? ` of pass ${pass + 1}` : ""}`;
-      return left >= 0 && left < Infinity ? `${share}, ${printDuration(left)} left${pass > 0 ? " in it" : ""}` : share;
+      // First steps are short and slow, and say little about the rest.
+      const known =
+        left >= 0 && left < Infinity && (fraction - start.fraction >= 0.01 || Date.now() - start.time > SETTLING);
+      return known ? `${share}, ${printDuration(left)} left${pass > 0 ? " in it" : ""}` : share;
     };
   };
 }

@@ -121,6 +121,13 @@ function facts(result: Result, display: Display, seconds: number): string {
         .map(([mode, count]) => `${mode}: ${count} points`)
         .join(", "),
   );
+  for (const { modes, terms, largest, rms } of result.fit ?? []) {
+    const [most, mean] = [largest, rms].map((error) => printRounded(error * display.level.scale, 2));
+    add(
+      "fit",
+      `${counted(terms, "term")} in ${modes.join(", ")}; errors up to ${most}, rms ${mean} ${display.level.name}`,
+    );
+  }
   add("error", printError(result, display));
   add("fingerprint", result.fingerprint);
   return printTable(rows, [0, 1]);

@@ -1,5 +1,6 @@
 // The file `output`. Its layout follows the method that ran: MCTDH, a multilayer tree, or the full grid.
 
+import type { TreeShape } from "../../model/job.ts";
 import type { Diagnostics, Moments } from "../../model/result.ts";
 import { plainText } from "../display.ts";
 import { fixed, inLines, integer, scientific } from "./fortran.ts";
@@ -24,8 +25,7 @@ function weightLines(modes: readonly string[], values: readonly number[]): strin
 /** Nodes are numbered depth first, from 1, and listed layer by layer. */
 function nodeLister(bonds: Bonds): (time: number) => string[] {
   const children = new Map<number, Bonds>();
-  for (const bond of bonds.toSorted((a, b) => a.child - b.child))
-    if (!children.get(bond.node)?.push(bond)) children.set(bond.node, [bond]);
+  for (const bond of bonds) if (!children.get(bond.node)?.push(bond)) children.set(bond.node, [bond]);
   const numbers = new Map<number, number>();
   for (const stack = [0]; stack.length > 0; ) {
     const node = stack.pop() as number;
@@ -81,9 +81,17 @@ function banner(report: Report): string[] {
   ];
 }
 
-function stateBlocks({ result, display, clocks, earlier, end }: Report): string[][] {
+const modesOf = (shape: TreeShape): string[] =>
+  typeof shape === "string" ? [shape] : (Array.isArray(shape) ? shape : shape.of).flatMap(modesOf);
+
+function stateBlocks({ job, result, display, clocks, earlier, end }: Report): string[][] {
   const { time = [], norm = [], energy = [], populations = [], method } = result;
-  const { bonds = [], moments = [], energies } = result.diagnostics ?? {};
+  const { energies } = result.diagnostics ?? {};
+  const bonds = result.diagnostics?.bonds.toSorted((a, b) => a.child - b.child) ?? [];
+  // The modes of a tree follow its written order.
+  const places = new Map(modesOf(job.tree?.shape ?? []).map((mode, place) => [mode, place]));
+  const moments =
+    result.diagnostics?.moments.toSorted((a, b) => (places.get(a.mode) ?? 0) - (places.get(b.mode) ?? 0)) ?? [];
   const { name, scale } = display.energy;
   const inUnit = (value: number): string => `${fixed(value * scale, 11, 6)} ${name}`;
   const byState = moments.some(({ state }) => state !== undefined);
