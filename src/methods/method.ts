@@ -29,7 +29,7 @@ export interface Propagator {
 export interface Solver {
   readonly kind: "solver";
   /** Once it has finished: all its states together, if the edges of the grids are to be checked. */
-  readonly state?: Wavefunction;
+  readonly state?: Pick<Wavefunction, "visitModes">;
   /** Does one piece, and returns the fraction that is done: 1 when, and only when, it has finished. */
   advance(): number;
   findings(): Findings;

@@ -7,7 +7,11 @@ import { vibrationsMethods } from "./vibrations/index.ts";
 /** Every method by name, loaded when it is used. */
 export const METHODS: ReadonlyMap<string, Listing[1]> = new Map<string, Listing[1]>([
   ["grid", async () => (await import("./grid/method.ts")).grid],
-  ["tree", async () => (await import("./tree/method.ts")).tree],
+  [
+    "tree",
+    async (task) =>
+      task === "levels" ? (await import("./vibrations/tree.ts")).treeLevels : (await import("./tree/method.ts")).tree,
+  ],
   ...mctdhMethods,
   ...eigenMethods,
   ...vibrationsMethods,

@@ -18,7 +18,7 @@ export class EdgeWatch {
     this.weights = space.modes.map(() => ({ position: 0, momentum: 0 }));
   }
 
-  look(state: Wavefunction): void {
+  look(state: Pick<Wavefunction, "visitModes">): void {
     const { modes } = this.space;
     // Two or three functions are a spin or a chosen set of levels, not the approximation of a coordinate.
     const watched = modes.flatMap(({ basis }, mode) =>

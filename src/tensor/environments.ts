@@ -57,6 +57,12 @@ export class Environments {
     return contract(local, bra, this.state.tensor(node), leg);
   }
 
+  /** The channels that last left a node by `leg`. */
+  lastOutgoing(node: number, leg: number): Tensor {
+    const other = this.state.tree.bond(node, leg);
+    return this.#incoming[other.node][other.back] as Tensor;
+  }
+
   /** To be called when the node's tensor has become an isometry toward `leg`. */
   update(node: number, leg: number): void {
     const other = this.state.tree.bond(node, leg);

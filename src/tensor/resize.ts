@@ -1,6 +1,13 @@
 // Changing the ranks of a tree state: cutting by Schmidt values, and growing in the directions that H feeds.
 
-import { hermitianEigen, hermitianEigenvalues, multiply, qr } from "../../bindings/linalg.ts";
+import {
+  diagonalMatrix,
+  hermitianEigen,
+  hermitianEigenvalues,
+  multiply,
+  multiplyLeg,
+  qr,
+} from "../../bindings/linalg.ts";
 import { scope } from "../../bindings/memory.ts";
 import { apply } from "../../bindings/plan.ts";
 import { Tensor } from "../../bindings/tensor.ts";
@@ -88,6 +95,46 @@ export function residualDirections(
 export function grow(environments: Environments, split: Split, node: number, leg: number, count: number): Split {
   const residual = count > 0 ? residualDirections(environments, split, node, leg) : undefined;
   return residual ? enlarged(split, residual.directions(Math.min(count, residual.rates.length))) : split;
+}
+
+/**
+ * Adds up to `count` empty functions on the centre's side of a bond, if the couplings across it lead more than `share`
+ * of their result out of the present ones. This asks nothing of the far side, so it can open a path of several bonds
+ * between two coupled modes, where each bond's residual is zero for want of the next (Hubig et al., Phys. Rev. B 91,
+ * 155115 (2015)).
+ */
+export function enrich(
+  environments: Environments,
+  split: Split,
+  node: number,
+  leg: number,
+  count: number,
+  share: number,
+): Split {
+  const [rows, rank] = split.q.shape;
+  const sizes = environments.lastOutgoing(node, leg).weights(0);
+  const room = Math.min(count, rows - rank, sizes.length - 1);
+  if (room <= 0) return split;
+  const centre = environments.state.tensor(node);
+  const floor = 1e-12 * Math.max(...sizes.slice(1)) || 1;
+  const balance = diagonalMatrix(
+    Tensor.from(
+      [sizes.length],
+      sizes.map((size) => 1 / Math.sqrt(size + floor)),
+    ),
+  );
+  const mixing = multiplyLeg(
+    balance,
+    Tensor.random([sizes.length, centre.shape[leg], centre.shape[leg]], centre.planes, node),
+    0,
+  );
+  const images = apply(environments.crossing(node, leg, mixing), centre).unfold(leg);
+  const least = share * images.norm();
+  const outside = withoutSpan(split.q, images);
+  if (outside.norm() <= least) return split;
+  const { values, directions } = leadingDirections(split.q, outside);
+  const added = Math.min(room, values.filter((value) => value > least).length);
+  return added > 0 ? enlarged(split, directions(added)) : split;
 }
 
 /**

@@ -23,6 +23,8 @@ export interface LocalSteps {
   bond?(operator: LocalOperator, matrix: Tensor): void;
   /** May change a bond's rank as the centre goes down through it. */
   resize?(split: Split, node: number, leg: number): Split;
+  /** The same as it comes up, in a forward sweep. */
+  enrich?(split: Split, node: number, leg: number): Split;
 }
 
 /** Moves the centre from a node across the bond on `leg`. */
@@ -46,7 +48,7 @@ export function moveCentre(
 }
 
 /** Starts and ends with the centre at the root, and the upward environments up to date. */
-export function sweep(environments: Environments, forward: boolean, { site, bond, resize }: LocalSteps): void {
+export function sweep(environments: Environments, forward: boolean, { site, bond, resize, enrich }: LocalSteps): void {
   const { state } = environments;
   const { tree } = state;
   const visit = (node: number): void => site?.(environments.site(node), state.tensor(node), node);
@@ -60,7 +62,8 @@ export function sweep(environments: Environments, forward: boolean, { site, bond
     if (leg === undefined) {
       path.pop();
       if (forward) visit(top.node);
-      if (top.node !== ROOT) moveCentre(environments, top.node, tree.nodes[top.node].up, forward ? { bond } : {});
+      if (top.node !== ROOT)
+        moveCentre(environments, top.node, tree.nodes[top.node].up, forward ? { bond, resize: enrich } : {});
     } else {
       const child = tree.bond(top.node, leg).node;
       moveCentre(environments, top.node, leg, forward ? { resize } : { resize, bond });

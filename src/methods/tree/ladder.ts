@@ -80,6 +80,11 @@ export class TreeLadder implements Ladder {
     if (largestRanks.some((rank) => RANK_GROWTH * rank > this.#cap))
       this.#cap = 4 * Math.round((RANK_GROWTH * this.#cap) / 4 - 0.15);
     this.#threshold /= capped ? 2 : 4;
+    // Where the goal is far below the pilot, the next rung would say nothing that a later one does not.
+    if (pilot && this.#tolerance < FIRST_THRESHOLD / 10) {
+      this.#threshold /= 2;
+      if (capped) this.#cap = 2 * PILOT_RANK;
+    }
     const stepMatters = this.#model.timeDependent || shorterSteps;
     this.#phase *= stepMatters ? 0.7 : capped ? 0.96 : 0.8;
   }

@@ -10,7 +10,7 @@ import type { Model } from "../../model/model.ts";
 import type { Findings } from "../../model/result.ts";
 import { Environments } from "../../tensor/environments.ts";
 import { NumberedOperator } from "../../tensor/numbered.ts";
-import { cut, pad } from "../../tensor/resize.ts";
+import { cut, enrich, pad } from "../../tensor/resize.ts";
 import { type Split, sweep } from "../../tensor/sweep.ts";
 import { ROOT } from "../../tensor/tree.ts";
 import { TreeOperator } from "../../tensor/tree-operator.ts";
@@ -140,6 +140,7 @@ export class TreePropagator implements Propagator {
         threshold === undefined
           ? undefined
           : (split, node, leg) => this.#resize(split, node, leg, threshold * part, step),
+      enrich: threshold === undefined ? undefined : (split, node, leg) => this.#enrich(split, node, leg, threshold),
     });
     const root = this.state.tensor(ROOT);
     if (!imaginary) applyOffset(root, numbered.offset, step);
@@ -151,6 +152,12 @@ export class TreePropagator implements Propagator {
     const residual = this.#residual.at(this.state, this.time);
     this.#bound += (step * (this.#lastResidual + residual)) / 2;
     this.#lastResidual = residual;
+  }
+
+  #enrich(split: Split, node: number, leg: number, threshold: number): Split {
+    const room = this.state.tree.nodes[node].rank - split.q.shape[1];
+    // What the threshold cuts off leaves a share of some times its size outside in any case.
+    return enrich(this.#environments, split, node, leg, Math.min(room, LEAST_RANK), Math.max(0.02, 10 * threshold));
   }
 
   #resize(split: Split, node: number, leg: number, threshold: number, step: number): Split {

@@ -45,7 +45,8 @@ export function adaptRank(
   const coming = residual?.rates.map((rate) => rate * rule.horizon) ?? [];
   let target = targetRank(significant + coming.filter((value) => value > rule.threshold).length, rule);
   // A little slack keeps a rank from going up and down at every sweep.
-  if (rule.keepAll || rank <= target + Math.max(2, rank >> 3)) target = Math.max(target, rank);
+  if (rule.keepAll || rank <= target + Math.max(2, rank >> 3))
+    target = Math.max(target, rank > 8 && !rule.keepAll ? rank - (rank % 4) : rank);
   let [kept, added] = [Math.min(rank, target), Math.max(0, Math.min(coming.length, target - rank))];
   const least = rule.keepAll ? kept : significant;
   while (kept > least && added < coming.length && coming[added] > 2 * values[kept - 1] + 1e-3 * rule.threshold)
