@@ -54,7 +54,7 @@ export class BlockSweep {
   /** At the root, without the operator's offset. */
   values: number[] = [];
   errors: number[] = [];
-  /** In the last sweep: by state, the weight that was cut off; and the size of the largest node. */
+  /** In the last sweep: by state, the weight that was cut off on the way to the root; and the size of the largest node. */
   discarded: number[] = [];
   largest = 0;
   /** [states, size of the centre]. Undefined until the root has been solved. */
@@ -91,7 +91,9 @@ export class BlockSweep {
         state.tree.nodes[node].legs.map((leg, index) => {
           if (leg.kind === "top") return { values: [0] };
           if (leg.kind === "mode") return { ...levels[leg.mode], vectors: levels[leg.mode].vectors?.copy() };
-          return hermitianEigen((local.legs[index] as Tensor).slice(0, OWN_PART, 1).reshape(shape[index], shape[index]));
+          return hermitianEigen(
+            (local.legs[index] as Tensor).slice(0, OWN_PART, 1).reshape(shape[index], shape[index]),
+          );
         }),
       );
       const rows = Math.min(followed, size);
@@ -168,7 +170,8 @@ export class BlockSweep {
       const moved = states.map((matrix, index) =>
         scope(() => {
           const rest = multiply(q, matrix, "adjoint");
-          this.discarded[index] = (this.discarded[index] ?? 0) + Math.max(0, 1 - rest.overlap(rest).re);
+          if (other.node < node)
+            this.discarded[index] = (this.discarded[index] ?? 0) + Math.max(0, 1 - rest.overlap(rest).re);
           const tensor = multiplyLeg(rest, far, other.back);
           return tensor.reshape(1, tensor.size);
         }),

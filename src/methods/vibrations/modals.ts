@@ -12,6 +12,8 @@ import { dipoleOf, isUnsized, MOST_FUNCTIONS, Primitives } from "./primitives.ts
 export interface Modals {
   model: Model;
   sizes: number[];
+  /** By mode, as kept columns on its grid. */
+  functions: Tensor[];
   hamiltonian: ModalOperator;
   dipole: ModalOperator[];
   /** Of each mode's functions in the mean field, from the lowest. */
@@ -87,12 +89,13 @@ export function buildModals(model: Model, plain: readonly boolean[], sizeOf: (mo
     });
     const reference = betweenProducts(whole, field.modals, field.modals);
     freeFactors(whole);
-    const functions = modes.map((mode) => mode.functions);
+    const functions = modes.map((mode) => mode.functions.keep());
     const energies = modes.map((mode) => mode.energies);
     const quanta = energies.map((values) => Math.abs((values[1] ?? 0) - values[0]));
     return {
       model,
       sizes,
+      functions,
       hamiltonian: betweenFunctions(primitives.space, model.hamiltonian, functions),
       dipole: dipoleOf(model).map((component) => betweenFunctions(primitives.space, component, functions)),
       energies,
@@ -104,6 +107,6 @@ export function buildModals(model: Model, plain: readonly boolean[], sizeOf: (mo
   });
 }
 
-export function freeModals({ hamiltonian, dipole }: Modals): void {
+export function freeModals({ hamiltonian, dipole }: Pick<Modals, "hamiltonian" | "dipole">): void {
   for (const operator of [hamiltonian, ...dipole]) freeFactors(operator);
 }

@@ -4,10 +4,10 @@
 import { scope } from "../../../bindings/memory.ts";
 import { Tensor } from "../../../bindings/tensor.ts";
 import { InputError } from "../../model/errors.ts";
-import { printFormula } from "../../model/formula.ts";
+import { describeFormula } from "../../model/formula.ts";
 import type { Model } from "../../model/model.ts";
 import type { ModeFactor, Operator } from "../../model/operator.ts";
-import { Space } from "../../model/space.ts";
+import type { Space } from "../../model/space.ts";
 import { betweenFunctions, type ModalOperator, unitColumn } from "./modal-operator.ts";
 import { MeanField } from "./self-consistent.ts";
 
@@ -56,8 +56,7 @@ export function refusal({ task, space, hamiltonian }: Model, products = true): s
   if (!space.isReal(hamiltonian)) return "treat a complex Hamiltonian";
   if (space.sizes.some((size) => size > MOST_POINTS)) return `treat a mode of more than ${MOST_POINTS} points`;
   const potential = products ? hamiltonian.find((term) => term.potential)?.potential : undefined;
-  const text = potential && printFormula(potential);
-  return text && `treat ${text.length > 80 ? "a potential" : text}, which is not a sum of products; "fit" makes it one`;
+  return potential && `treat ${describeFormula(potential)}, which is not a sum of products`;
 }
 
 /** Its matrices are small, and last as long as the run. */
@@ -78,7 +77,7 @@ export class Primitives {
       name,
       isUnsized(model, mode) ? { ...spec, points: this.sizes[mode] + EXTRA_POINTS } : spec,
     ]);
-    this.space = new Space({ ...job, modes: Object.fromEntries(modes) });
+    this.space = space.rebuilt({ ...job, modes: Object.fromEntries(modes) });
     this.functions = this.space.modes.map(({ basis }, mode) =>
       scope(() => {
         const points = Tensor.identity(basis.size);

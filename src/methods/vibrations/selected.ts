@@ -14,6 +14,7 @@ import type { Model } from "../../model/model.ts";
 import type { Pieces, Solved } from "../eigen/solver.ts";
 import type { Request } from "../method.ts";
 import { symmetryBlocks } from "./blocks.ts";
+import { modeDensities } from "./densities.ts";
 import { eigenstateBytes, lowestStates, reporting } from "./eigenstates.ts";
 import { buildModals, freeModals, type Modals, plainModes } from "./modals.ts";
 import { couplingsOf } from "./moves.ts";
@@ -34,6 +35,7 @@ const DOUBT = 0.1;
 const SCREENING = 0.02;
 /** The share of the tolerance for each of: the eigensolver, dropped matrix elements, the edges of the modals. */
 const SHARE = 0.02;
+const MOST_ROUNDS = 40;
 const MOST_RECORD_BYTES = 4e8;
 
 interface Block extends SolvedBlock {
@@ -214,7 +216,7 @@ class Selection {
 function* converge(selection: Selection, mostSize: number): Pieces<{ cramped: number[]; warning?: string }> {
   const { tolerance, memory, modals } = selection;
   yield* reporting(0, selection.seed());
-  for (;;) {
+  for (let round = 0; round < MOST_ROUNDS; round++) {
     const open = selection.blocks.filter((block) => selection.error(block) > tolerance);
     const fitting = open.filter((block) => selection.bytes(block) < 0.8 * memory && block.set.count < mostSize);
     if (fitting.length === 0) {
@@ -232,6 +234,7 @@ function* converge(selection: Selection, mostSize: number): Pieces<{ cramped: nu
     const cramped = new Set(selection.blocks.flatMap((block) => selection.inspect(block)));
     if (cramped.size > 0) return { cramped: [...cramped] };
   }
+  return { cramped: [], warning: `The levels have not converged in ${MOST_ROUNDS} rounds.` };
 }
 
 export function* selectedLevels(model: Model, { tolerance, memory }: Request): Pieces<Solved> {
@@ -253,7 +256,10 @@ export function* selectedLevels(model: Model, { tolerance, memory }: Request): P
       const names = cramped.map((mode) => model.space.modes[mode].name).join(", ");
       const small = `The levels reach the last of ${MOST_FUNCTIONS} functions of ${names}, and have not converged.`;
       const warnings = cramped.length > 0 ? [small] : warning ? [warning] : [];
-      return { findings: findingsOf(levelsOf(modals, selection.blocks, count), "comparison", warnings) };
+      return {
+        findings: findingsOf(levelsOf(modals, selection.blocks, count), "comparison", warnings),
+        state: modeDensities(modals, selection.blocks),
+      };
     }
     for (const mode of cramped) sizes[mode] *= 2;
     selection.free();

@@ -25,10 +25,15 @@ import { reporting } from "./eigenstates.ts";
 import { configurationLabel, mixtureLabel } from "./labels.ts";
 import { DEFAULT_ACCURACY, dipoleOf, levelCount } from "./primitives.ts";
 import { findingsOf, tooFewLevels } from "./report.ts";
-import { lowestConfigurations } from "./truncation.ts";
+import { costOf, lowestConfigurations } from "./truncation.ts";
 
 /** Squared Schmidt values: the first that are kept, their fall from sweep to sweep, and the least that are not noise. */
 const THRESHOLD = { first: 1e-3, fall: 8, last: 1e-14 };
+/**
+ * A state that is not followed stays uncorrelated, and so too high to be found. At first, therefore, all are followed
+ * whose mean-field energy is within this fraction of the highest that is wanted.
+ */
+const MARGIN = 0.2;
 const FIRST_RANK = 4;
 const MOST_SWEEPS = 40;
 /** Decides only the order of the legs. */
@@ -36,6 +41,9 @@ const NOMINAL_RANK = 32;
 /** Copies of the block at the largest node; the next sweep's may be twice the size. */
 const BLOCK_COPIES = 2 * 14;
 const MOST_POINTS = 1024;
+
+const excitationsOf = (levels: readonly LegLevels[]): number[][] =>
+  levels.map(({ values }) => values.map((value) => value - values[0]));
 
 /** For each configuration of mean-field levels, its weight in each state on the root's top leg. */
 function weightsIn(state: TreeState, levels: readonly LegLevels[], rows: readonly Uint16Array[]): number[][] {
@@ -73,8 +81,7 @@ function weightsIn(state: TreeState, levels: readonly LegLevels[], rows: readonl
 
 function labelsOf(model: Model, state: TreeState, levels: readonly LegLevels[]): string[] {
   const count = levelCount(model);
-  const costs = levels.map(({ values }) => values.map((value) => value - values[0]));
-  const rows = lowestConfigurations(costs, 4 * count + 32);
+  const rows = lowestConfigurations(excitationsOf(levels), 4 * count + 32);
   const weights = weightsIn(state, levels, rows);
   return Array.from({ length: count }, (_, level) => {
     const [first, second] = rows
@@ -115,7 +122,9 @@ function* treeEigenstates(model: Model, request: Request): Pieces<Solved> {
   const numbered = new NumberedOperator(space, model.hamiltonian).withoutProjectorPair().centredOn(functions);
   const state = TreeState.fromProducts(tree, [{ weight: { re: 1, im: 0 }, functions }], model.real ? 1 : 2);
   const environments = new Environments(new TreeOperator(tree, numbered), state);
-  const followed = guarded(count);
+  const costs = excitationsOf(levels);
+  const low = lowestConfigurations(costs, 2 * count + 8).map((row) => costOf(costs, row));
+  const followed = Math.max(guarded(count), low.filter((cost) => cost <= (1 + MARGIN) * low[count - 1]).length);
   let firstRank = FIRST_RANK;
   const rootSize = (): number =>
     product(tree.shape(ROOT, (node) => (node === ROOT ? 1 : Math.min(firstRank, tree.nodes[node].rank))));
@@ -136,11 +145,14 @@ function* treeEigenstates(model: Model, request: Request): Pieces<Solved> {
     const rest = change < worst / 3 ? 0.5 : 2;
     errors = changes.map((step, level) => rest * step + sweeps.errors[level]);
     worst = change;
+    const isNear = (value: number, level: number): boolean =>
+      !(value - 3 * Math.max(change, Math.abs(value - before[level])) > sweeps.values[count - 1]);
+    sweeps.settings.followed = Math.max(guarded(count), 1 + sweeps.values.findLastIndex(isNear));
     const lost = (level: number): number => 2 * quantum * (sweeps.discarded[level] ?? 0);
     const settled = given
       ? threshold <= last && changes.every((step, level) => step < Math.max(tolerance, 0.02 * lost(level)))
       : Math.max(...errors) <= tolerance;
-    const isFull = 8 * state.planes * BLOCK_COPIES * followed * sweeps.largest > request.memory;
+    const isFull = 8 * state.planes * BLOCK_COPIES * sweeps.settings.followed * sweeps.largest > request.memory;
     if (sweep < 2 || !(settled || isFull || sweep === MOST_SWEEPS)) continue;
     if (given) errors = errors.map((error, level) => error + lost(level));
     if (!settled)

@@ -11,6 +11,7 @@ import { InputError, suggestion } from "../../model/errors.ts";
 import type { Model } from "../../model/model.ts";
 import type { Pieces, Solved } from "../eigen/solver.ts";
 import { symmetryBlocks } from "./blocks.ts";
+import { modeDensities } from "./densities.ts";
 import { eigenstateBytes, lowestStates, reporting } from "./eigenstates.ts";
 import { buildModals, freeModals, type Modals, plainModes } from "./modals.ts";
 import { couplingsOf } from "./moves.ts";
@@ -154,10 +155,6 @@ export function* truncatedLevels(model: Model, memory: number): Pieces<Solved> {
       (fallen, state) => fallen && weightOn(block, isOuter, [state])[0] > LEAST_OUTER_WEIGHT,
     );
   }
-  const levels = levelsOf(
-    modals,
-    blocks.filter(({ energies }) => energies.length > 0),
-    count,
-  );
-  return { findings: findingsOf(levels, "convergence") };
+  const solved = blocks.filter(({ energies }) => energies.length > 0);
+  return { findings: findingsOf(levelsOf(modals, solved, count), "convergence"), state: modeDensities(modals, solved) };
 }
