@@ -137,6 +137,8 @@ export function spectralLines(
         );
       const least = names.positive(options.least ?? LEAST_INTENSITY, "least", []);
       const resolution = Math.PI / ((even - 1) * spacing);
+      if (signal.energy?.some((energy, _, [first]) => Math.abs(energy - first) > resolution))
+        throw new InputError("Filter diagonalisation needs a constant Hamiltonian, but this run's energy changes.");
       const shorter = linesOf(samples, Math.round(0.8 * even), from - resolution, to + resolution).filter(
         ({ intensity }) => intensity >= least / 4,
       );

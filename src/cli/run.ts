@@ -5,6 +5,7 @@ import process from "node:process";
 import type { Spectrum } from "../analysis/spectrum.ts";
 import { displayOf } from "../formats/display.ts";
 import type { Clock } from "../formats/heidelberg-output/report.ts";
+import { InputError } from "../model/errors.ts";
 import type { Job } from "../model/job.ts";
 import type { Result } from "../model/result.ts";
 import { type RunOptions, withOptions } from "../run/options.ts";
@@ -45,6 +46,9 @@ async function planOf(file: string, flags: RunFlags): Promise<Plan> {
       folder: flags.json && flags.out === undefined ? undefined : chooseFolder(named, file, overwrite),
     };
   }
+  if (flags.levels !== undefined)
+    throw new InputError("A continuation keeps its task, so --levels has no place in it.");
+  if (flags.set && !given) throw new InputError("A continuation keeps its parameters, so --set has no place in it.");
   const source = given ? (named ?? defaultFolder(file)) : file;
   const overwrite = (named ?? source) === source || Boolean(flags.overwrite);
   const continuation = (await import("./continuation.ts")).continuationIn(source, given);
