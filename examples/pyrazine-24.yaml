@@ -6,6 +6,8 @@ title: Pyrazine, 24 modes
 parameters:
   gap: 0.846 eV
   lambda: 0.20804 eV
+  rank: 28
+  threshold: 6e-3
 
 states: [S1, S2]
 
@@ -87,14 +89,15 @@ hamiltonian:
 start: { state: S2 }
 propagate: { until: 60 fs, every: 1 fs }
 
+# Modes that are coupled to each other stand close together. `--tolerance` finds a tree by itself.
 tree:
-  rank: 32
-  threshold: 5e-3
+  rank: rank
+  threshold: threshold
   step: 1 fs
   precision: single
   shape:
     - el
     - [[[q10a], [q6a]], [[q1], [[q9a], [q8a, q2]]]]
-    - - [[[[q8b], q3], [q6b, q7b]], [[q4], q5]]
-      - - [[[[q19b], [q14]], [[q18b], q20b]], [[q16b], q11]]
+    - - [[[[[q19b], [q18b]], [q14]], q20b], [[q16b], q11]]
+      - - [[[[q8b], q3], [q6b, q7b]], [[q4], q5]]
         - [[[[q12], q19a], [q18a, q13]], [[q16a], q17a]]

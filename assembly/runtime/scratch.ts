@@ -81,6 +81,7 @@ export function integers(count: i32): Integers {
 /** A zeroed instance of an unmanaged class. */
 export function record<T>(): T {
   const address = scratch(offsetof<T>());
-  memory.fill(address, 0, offsetof<T>());
+  // A bulk fill is a call out of Wasm, which costs more than these few stores. Scratch comes in whole cache lines.
+  for (let at: usize = 0; at < offsetof<T>(); at += 16) v128.store(address + at, i64x2.splat(0));
   return changetype<T>(address);
 }

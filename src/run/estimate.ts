@@ -55,5 +55,5 @@ export function extrapolatedError(runs: readonly Findings[]): number {
   const drift = Math.max(0, Math.min(1, (distance(finest, coarse) - before) / last || 0));
   const factor = Math.min(series, SCATTER_FACTOR + drift * drift * Math.max(0, series - SCATTER_FACTOR));
   // Two runs can agree by accident, so a sudden drop is believed only in part.
-  return factor * Math.max(last, 0.2 * before);
+  return factor * Math.max(last, 0.1 * before);
 }

@@ -15,6 +15,9 @@ const NEXT_PASS_COST = 2;
 /** No population or autocorrelation is further off than this. */
 const LARGEST_ERROR = 2;
 
+/** In a field the step's error dominates, and its extrapolation is right on average, with nothing to spare. */
+const FIELD_MARGIN = 1.5;
+
 type Rung = Outcome & { work: number };
 
 /** It holds only plain data, so it can go on after the model has been built anew. */
@@ -44,14 +47,18 @@ export class Refinement {
     }
   }
 
-  #note(run: Outcome): void {
+  #note(run: Outcome, { timeDependent }: Model): void {
     if (this.#runs.push(run.findings) > 3) this.#runs.shift();
     this.#passes++;
     this.#best = run;
     const own = run.findings.error;
     const rest = run.interpolationError + (own?.estimate ?? 0);
     if (own?.kind === "bound") this.#error = { ...own, estimate: rest };
-    else if (this.#passes > 1) this.#error = { estimate: extrapolatedError(this.#runs) + rest, kind: "comparison" };
+    else if (this.#passes > 1)
+      this.#error = {
+        estimate: (timeDependent ? FIELD_MARGIN : 1) * extrapolatedError(this.#runs) + rest,
+        kind: "comparison",
+      };
   }
 
   *climb(model: Model, choice: Choice, control: Control, tolerance: number): Steps<Solution> {
@@ -68,7 +75,7 @@ export class Refinement {
         stop = run;
         break;
       }
-      this.#note(run);
+      this.#note(run, model);
       // The first passes are all so coarse that they may miss the same thing.
       const met = this.#error.estimate <= tolerance && (this.#error.kind === "bound" || this.#passes > 2);
       // A coarse pass scatters weight over all functions, so it can ask of the grids only what the next one will reach.

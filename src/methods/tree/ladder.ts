@@ -60,7 +60,8 @@ export class TreeLadder implements Ladder {
       phase: this.#phase,
       ownSteps: true,
       single: !errorBound && !relaxing && Math.min(this.#threshold, this.#tolerance) >= SINGLE_PRECISION_LIMIT,
-      localError: localErrorFor(this.#threshold) / (errorBound ? 100 : 1),
+      // Krylov orders are whole numbers, so two runs can share this error and their difference would not show it.
+      localError: localErrorFor(Math.min(this.#threshold, this.#tolerance)) / (errorBound ? 30 : 1),
       errorBound,
     });
     return this.#current;

@@ -20,7 +20,12 @@ export const tree: Method = {
         : { tree: new Tree(buildTree(model, LEAST_RANK), model.space.sizes), threshold: undefined };
     return treeBytes(tree, (node) => Math.min(tree.nodes[node].rank, threshold === undefined ? Infinity : LEAST_RANK));
   },
-  start: (model, { errorBound }) => new TreePropagator(model, { ...readSettings(model), errorBound }),
+  start(model, { errorBound }) {
+    const settings = readSettings(model);
+    // The bound adds up the errors of all local steps, and holds only without the rounding of f32.
+    const exact = { errorBound, single: false, localError: Math.min(settings.localError, 1e-11) };
+    return new TreePropagator(model, errorBound ? { ...settings, ...exact } : settings);
+  },
   ladder: (model, request) => new TreeLadder(model, request, request.tolerance),
   coarser: (model) => new TreePropagator(model, coarserSettings(readSettings(model))),
 };

@@ -77,7 +77,7 @@ export class TreePropagator implements Propagator {
     this.#pace = new Pace(this.#environments, settings, model.task);
     if (settings.errorBound && model.task.kind === "propagate") {
       this.#residual = new Residual(model, tree);
-      this.#lastResidual = this.#residual.at(this.state, this.time);
+      this.#lastResidual = this.#residual.at(this.state);
     }
     this.#environments.single = settings.single;
     for (const [name, observable] of model.expectations)
@@ -149,7 +149,7 @@ export class TreePropagator implements Propagator {
     this.time += step;
     this.#sweeps++;
     if (!this.#residual) return;
-    const residual = this.#residual.at(this.state, this.time);
+    const residual = this.#residual.at(this.state);
     this.#bound += (step * (this.#lastResidual + residual)) / 2;
     this.#lastResidual = residual;
   }

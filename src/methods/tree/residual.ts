@@ -8,7 +8,6 @@ import { scope } from "../../../bindings/memory.ts";
 import { apply, type LocalOperator } from "../../../bindings/plan.ts";
 import type { Tensor } from "../../../bindings/tensor.ts";
 import { InputError } from "../../model/errors.ts";
-import type { Formula } from "../../model/formula.ts";
 import type { Model } from "../../model/model.ts";
 import type { ModeFactor, Operator, Term } from "../../model/operator.ts";
 import type { Space } from "../../model/space.ts";
@@ -22,18 +21,11 @@ import type { TreeState } from "../../tensor/tree-state.ts";
 const MOST_COUPLINGS = 1000;
 
 function squared(space: Space, couplings: Operator): Operator {
-  const clocks = new Map<Formula, Map<Formula, Formula>>();
-  const clockOf = (a?: Formula, b?: Formula): Formula | undefined => {
-    if (!a || !b) return a ?? b;
-    const row = clocks.get(a) ?? new Map<Formula, Formula>();
-    if (!row.has(b)) clocks.set(a, row.set(b, { kind: "product", operands: [a, b] }));
-    return row.get(b);
-  };
   // The sum is its own adjoint, but for absorbers, which are real diagonal terms with an imaginary coefficient.
   const isDiagonal = (factor: ModeFactor): boolean =>
     space.matrix(factor).kind === "diagonal" && space.matrix(factor).values.planes === 1;
   const adjoint = couplings.map((term) =>
-    !term.clock && term.factors.every(isDiagonal) ? { ...term, coefficient: conjugate(term.coefficient) } : term,
+    term.factors.every(isDiagonal) ? { ...term, coefficient: conjugate(term.coefficient) } : term,
   );
   return adjoint.flatMap((left) =>
     couplings.map((right): Term => {
@@ -49,7 +41,6 @@ function squared(space: Space, couplings: Operator): Operator {
       return {
         coefficient: times(left.coefficient, right.coefficient),
         factors,
-        clock: clockOf(left.clock, right.clock),
         place: left.place,
       };
     }),
@@ -60,7 +51,13 @@ export class Residual {
   readonly #couplings: TreeOperator;
   readonly #square: TreeOperator;
 
-  constructor({ space, hamiltonian }: Model, tree: Tree) {
+  constructor({ space, hamiltonian, timeDependent }: Model, tree: Tree) {
+    if (timeDependent) {
+      throw new InputError(
+        "The error bound does not cover a Hamiltonian that depends on time. Leave it out, or use the method grid.",
+        "hamiltonian",
+      );
+    }
     const couplings = hamiltonian.filter(
       (term) => new Set(term.factors.map(({ mode }) => tree.homes[mode].node)).size > 1,
     );
@@ -74,11 +71,10 @@ export class Residual {
     this.#square = new TreeOperator(tree, new NumberedOperator(space, squared(space, couplings)));
   }
 
-  at(state: TreeState, time: number): number {
-    const whole = new Environments(this.#square, state, time).updateUpward();
-    const total = whole.expectation().re;
-    let square = total;
-    const projected = new Environments(this.#couplings, state.copy(), time).updateUpward();
+  at(state: TreeState): number {
+    const whole = new Environments(this.#square, state).updateUpward();
+    let square = whole.expectation().re;
+    const projected = new Environments(this.#couplings, state.copy()).updateUpward();
     const subtract =
       (sign: number) =>
       (operator: LocalOperator, tensor: Tensor): void =>

@@ -84,7 +84,7 @@ function withoutRelays(root: Branch): Branch {
   return root;
 }
 
-export const localErrorFor = (threshold: number): number => threshold / 10;
+export const localErrorFor = (threshold: number): number => threshold / 30;
 
 export function readSettings(model: Model): TreeSettings {
   const { space, job, task } = model;
