@@ -204,6 +204,7 @@ describe("a run with a fit", { timeout: 120_000 }, () => {
     const result = await run({ ...job, fit: { orders: { x: 3, y: 3 } } }, { method: "tree", tolerance: 1e-3 });
     expect(distance(result, exact)).toBeGreaterThan(2e-3);
     expect(result.error.estimate).toBeGreaterThan(distance(result, exact));
+    expect(result.warnings.join()).toMatch(/fit of the potential adds an error of at most/);
   });
 
   test("keeps couplings, absorbers and fields", async () => {

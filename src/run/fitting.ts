@@ -1,7 +1,7 @@
 // Potentials that are not products, for the methods that need products. The fit itself is loaded when it is used.
 
 import type { Method, Request } from "../methods/method.ts";
-import { InputError } from "../model/errors.ts";
+import type { InputError } from "../model/errors.ts";
 import type { Model } from "../model/model.ts";
 import type { Operator } from "../model/operator.ts";
 import type { Findings } from "../model/result.ts";
@@ -11,6 +11,9 @@ export interface Fitted extends FittedModel {
   /** The run's, of which the method gets what the fit has left. */
   tolerance?: number;
 }
+
+/** Without a tolerance, a smaller error of the fit goes into the estimate unremarked. */
+const NEGLIGIBLE = 1e-6;
 
 export const usesQuadrature = ({ job }: Model): boolean => (job.fit?.method ?? "potfit") !== "potfit";
 
@@ -41,7 +44,7 @@ export async function fitFor(
   ask: <Value>(question: () => Value) => Value,
 ): Promise<{ fit?: Fitted; request: Request } | InputError> {
   if (!needsFit(method, model)) return { request };
-  const { withProducts } = await import("../tensor/fit/model.ts");
+  const { FitTooLarge, withProducts } = await import("../tensor/fit/model.ts");
   try {
     const { tolerance } = request;
     const fit = { ...ask(() => withProducts(model, request)), tolerance };
@@ -49,16 +52,17 @@ export async function fitFor(
     const left = tolerance !== undefined && fit.error < 0.9 * tolerance ? tolerance - fit.error : tolerance;
     return { fit, request: { ...request, tolerance: left } };
   } catch (error) {
-    if (error instanceof InputError) return error;
+    if (error instanceof FitTooLarge) return error;
     throw error;
   }
 }
 
-/** Adds the fit's error to the result's, or warns of it if the result has none. */
+/** Adds the fit's error to the result's, and warns of it if it is the larger part, or beyond the tolerance. */
 export function withFitError(findings: Findings, fit: Fitted | undefined): Findings {
   if (!fit) return findings;
   const { error, levels, warnings } = findings;
   const remark = `The fit of the potential adds an error of ${fit.rigorous ? "at most" : "about"} ${fit.error.toPrecision(2)}${fit.model.task.kind === "propagate" ? "" : " hartree"}.`;
+  const isWorthSaying = fit.error > (error ? (fit.tolerance ?? Math.max(error.estimate, NEGLIGIBLE)) : 0);
   return {
     ...findings,
     ...(fit.reports.length > 0 && { fit: fit.reports }),
@@ -73,6 +77,6 @@ export function withFitError(findings: Findings, fit: Fitted | undefined): Findi
         ...(fit.tolerance !== undefined && { tolerance: fit.tolerance }),
       },
     }),
-    warnings: [...fit.warnings, ...(error || fit.error === 0 ? [] : [remark]), ...warnings],
+    warnings: [...fit.warnings, ...(isWorthSaying ? [remark] : []), ...warnings],
   };
 }

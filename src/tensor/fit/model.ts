@@ -6,6 +6,8 @@ import type { Operator } from "../../model/operator.ts";
 import { fitOperator } from "./operator.ts";
 import { readFitSettings } from "./settings.ts";
 
+export { FitTooLarge } from "./operator.ts";
+
 export interface FittedModel {
   model: Model;
   warnings: string[];

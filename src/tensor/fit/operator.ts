@@ -18,6 +18,9 @@ import { type Region, regionBelow } from "./region.ts";
 import { type Fit, potfit } from "./search.ts";
 import type { FitSettings } from "./settings.ts";
 
+/** Unlike other errors of a fit, it leaves the methods that need none. */
+export class FitTooLarge extends InputError {}
+
 export interface FittedOperator {
   operator: Operator;
   /** The sum of the fits' largest errors, each times the largest value of its function of time. */
@@ -69,7 +72,7 @@ function checkMemory(space: Space, parts: readonly Part[], settings: FitSettings
         ? `a grid of ${points.toPrecision(2)} points in ${modes.length} modes, which needs ${(bytes / 1e9).toPrecision(2)} GB where ${(memory / 1e9).toPrecision(2)} GB are to be had`
         : `over ${MOST_POINTS_IN_ALL.toExponential()} points in all`;
     const cut = cluster ? 'lower "nMode"' : "cut it to clusters with fit: { nMode: 3 }";
-    throw new InputError(
+    throw new FitTooLarge(
       `The fit of ${describeFormula(piece.first)} takes ${need}. Use fewer points, ${cut}, write it with sums and products of functions of fewer modes, or use the method mctdh with fit: { method: cdvr }.`,
       piece.place,
     );
@@ -200,7 +203,7 @@ export function fitOperator(
     const take = ({ expansion, largest, rms, bound }: Fit, coefficient: Complex): void => {
       count += termWeights(expansion).filter((weight) => weight > 0).length;
       if (count > MOST_TERMS) {
-        throw new InputError(
+        throw new FitTooLarge(
           `The fit of ${describeFormula(piece.first)} needs over ${MOST_TERMS} terms. Give "fit" a relevant "region", a wider "tolerance" or "orders".`,
           piece.place,
         );
