@@ -44,6 +44,27 @@ describe("a Gaussian log", () => {
     await expect(run(water, { set: { m2: 2.014 } })).rejects.toThrow(/Did you mean "2.014 amu"/);
   });
 
+  test("takes settings as it is read, and refuses unknown ones", async () => {
+    const { text } = gaussianLog(triatomic(), [2, 1, 0]);
+    const heavy = await vci(await readJob(text, { name: "model.log", set: { m3: "D" } }), 4, 3);
+    expect(worst(bands(heavy), bands(await vci(triatomic(["O", "H", "D"]), 4, 3)))).toBeLessThan(0.02);
+    await expect(readJob(text, { name: "model.log", set: { m4: "D" } })).rejects.toThrow(/no "m4" to set/);
+  });
+
+  test("of a linear molecule is refused until the rotational terms are left out", async () => {
+    const atoms = [
+      { element: "H", position: [0, 0, 0] },
+      { element: "F", position: [0, 0, 1.73] },
+    ];
+    const potential = "0.22*(1 - exp(-1.17*(r - 1.73)))^2";
+    const coordinates = { r: { distance: [1, 2] } };
+    const model = { molecule: { atoms, coordinates, potential, order: 4, coriolis: false, watson: false } };
+    const linear = await read(gaussianLog(model, [0]).text);
+    await expect(run(linear)).rejects.toThrow(/molecule is linear.*--set coriolis=0 --set watson=0/);
+    const found = await vci(linear, 8, 2, { set: { coriolis: 0, watson: 0 } });
+    expect(worst(bands(found), bands(await vci(model, 8, 2)))).toBeLessThan(1e-3);
+  });
+
   test("says that it is truncated wherever it is cut", async () => {
     for (let end = 60; end < text.length - 10; end += 331)
       await expect(read(text.slice(0, end))).rejects.toThrow(/model\.log:\d+: The log is truncated/);

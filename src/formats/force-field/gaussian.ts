@@ -1,6 +1,7 @@
 // A Gaussian 09 or 16 Freq=Anharmonic log as a job.
 
 import { withMemory } from "../../../bindings/memory.ts";
+import { InputError, suggestion } from "../../model/errors.ts";
 import type { Origin, Quantity } from "../../model/job.ts";
 import type { MoleculeSpec, NormalModesSpec } from "../../model/keys/molecule.ts";
 import { isotopeMass } from "../../model/molecule/elements.ts";
@@ -129,7 +130,7 @@ function readBody(log: Lines, span: Span, frequencies: Vector, derivatives: read
   };
 }
 
-export const readGaussian: Reader = ({ name, text }) => {
+export const readGaussian: Reader = ({ name, text, set = {} }) => {
   const log = new Lines(name, text);
   const span = findJob(log);
   const { frequencies: quadratic, derivatives } = readForceConstants(log, span);
@@ -150,6 +151,14 @@ export const readGaussian: Reader = ({ name, text }) => {
   });
   if (body.normalModes.vectors) parameters.inertiaOrder = 0;
   if (body.masses.length > 0) for (const isotope of ISOTOPES) parameters[isotope] = `${isotopeMass(isotope)} amu`;
+  for (const [parameter, value] of Object.entries(set)) {
+    if (!Object.hasOwn(parameters, parameter)) {
+      const known = Object.keys(parameters).filter((key) => !ISOTOPES.includes(key));
+      throw new InputError(`This log has no "${parameter}" to set.${suggestion(parameter, known)}`);
+    }
+    parameters[parameter] = value;
+    origins[`parameters.${parameter}`] = { file: "--set" };
+  }
   const remarks = body.remarks;
   if (log.first(/Anharmonic Analysis/i, 0, span.analysis) >= 0)
     remarks.push("The log holds several anharmonic jobs; the last was read.");

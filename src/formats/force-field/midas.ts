@@ -1,6 +1,7 @@
 // MidasCpp operator files (.mop): the potential as monomials of normal coordinates, in hartree. The older layout, which
 // SINDO writes too, lists scaling frequencies and then rows of indices; the newer has tagged sections and named factors.
 
+import { InputError } from "../../model/errors.ts";
 import type { Origin } from "../../model/job.ts";
 import { HARTREE_IN_WAVENUMBERS } from "../../model/units.ts";
 import type { Reader } from "../reader.ts";
@@ -113,7 +114,9 @@ function merged(terms: readonly Term[]): Map<string, Term> {
   return sums;
 }
 
-export const readMidas: Reader = ({ name, text }) => {
+export const readMidas: Reader = ({ name, text, set = {} }) => {
+  const [parameter] = Object.keys(set);
+  if (parameter !== undefined) throw new InputError(`A MidasCpp operator has no "${parameter}" to set.`);
   const file = new Lines(name, text.replace(/\/\/.*/g, ""));
   const title = file.first(/^\s*DALTON_FOR_MIDAS/i);
   if (title < 0 && file.first(/^\s*#\s*0\s*MIDAS/i) < 0)
