@@ -19,6 +19,8 @@ function syntaxError(error: YAMLError, text: string, where: Origin): InputError 
   const line = text.split("\n")[(where.line ?? 1) - 1] ?? "";
   if (/(^\s*-|:)\s+\|[^|<>]+[>⟩]/.test(line))
     return new InputError("YAML gives a leading | another meaning. Put this expression in quotes.", where);
+  if (/^\s*```/.test(line)) return new InputError("This line is the fence of a Markdown code block. Remove it.", where);
+  if (/^\s*\/[/*]/.test(line)) return new InputError("A comment starts with #, in JSON jobs too.", where);
   if (error.code === "DUPLICATE_KEY")
     return new InputError(`The key ${text.slice(error.pos[0]).split(/[:\n]/, 1)[0]} stands twice.`, where);
   return new InputError(`${error.message}. ${ADVICE[error.code] ?? ""}`.trim(), where);

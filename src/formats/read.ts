@@ -8,7 +8,7 @@ import { validateJob } from "../model/schema.ts";
 import type { Reader, Source } from "./reader.ts";
 import { readRestart } from "./restart.ts";
 import { readStoredJob } from "./result-json.ts";
-import { decodeText } from "./text.ts";
+import { decodeText, isGuessed } from "./text.ts";
 
 type Content = Uint8Array | string;
 
@@ -105,5 +105,11 @@ export async function readJob(content: Content, { name = "job", files, set }: Re
   } catch (error) {
     throw located(error, origins);
   }
+  const shown = [job.title, job.states, Object.keys({ ...job.modes, ...job.expectations })].join();
+  if (/\P{ASCII}/u.test(shown) && isGuessed(content))
+    job.remarks = [
+      ...(job.remarks ?? []),
+      `${name} is not UTF-8, and was read as Windows-1252. If its title or names look wrong, save it as UTF-8.`,
+    ];
   return job;
 }

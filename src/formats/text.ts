@@ -23,17 +23,32 @@ function highByte(bytes: Uint8Array): 0 | 1 | undefined {
   return ([0, 1] as const).find((side) => zeros[side] > head.length / 4 && zeros[1 - side] <= zeros[side] / 8);
 }
 
+function fromUtf8(bytes: Uint8Array): string | undefined {
+  try {
+    return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Whether `decodeText` has to guess at a code page. */
+export const isGuessed = (content: Uint8Array | string): boolean =>
+  typeof content !== "string" && highByte(content) === undefined && fromUtf8(content) === undefined;
+
 function decode(bytes: Uint8Array): string {
   const high = highByte(bytes);
   if (high !== undefined)
     return fromUnits(bytes.length >> 1, (index) => 256 * bytes[2 * index + high] + bytes[2 * index + 1 - high]);
-  try {
-    return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
-  } catch {
-    return fromUnits(bytes.length, (index) =>
-      bytes[index] >> 5 === 4 ? WINDOWS_1252.charCodeAt(bytes[index] - 0x80) : bytes[index],
-    );
-  }
+  // Run by run, since a file that was edited on two systems may mix both encodings.
+  return (
+    fromUtf8(bytes) ??
+    fromUnits(bytes.length, (index) => bytes[index]).replace(
+      /[\x80-\xff]+/g,
+      (run, first: number) =>
+        fromUtf8(bytes.subarray(first, first + run.length)) ??
+        run.replace(/[\x80-\x9f]/g, (letter) => WINDOWS_1252[letter.charCodeAt(0) - 0x80]),
+    )
+  );
 }
 
 /**

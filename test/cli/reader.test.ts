@@ -29,7 +29,6 @@ describe("a job's text", () => {
     ["a byte-order mark and CRLF", Buffer.from(`\ufeff${TEXT.replaceAll("\n", "\r\n")}`)],
     ["UTF-16", Buffer.from(`\ufeff${TEXT}`, "utf16le")],
     ["big-endian UTF-16 with no mark", Buffer.from(wide).swap16()],
-    ["Windows-1252", Buffer.from(TEXT.replace("’", "\x92"), "latin1")],
     ["non-breaking spaces and CR", TEXT.replaceAll(" ", "\u00a0").replaceAll("\n", "\r")],
   ])("reads the same with %s", async (_, content) => {
     expect(await readJob(content)).toEqual(await readJob(TEXT));
@@ -49,6 +48,14 @@ describe("a job's text", () => {
     ["propagate:", "restart: { file: gone }\npropagate:", /^a.yaml:13: There is no restart file/],
   ])("with %j as %j gets the line and the cause", async (good, bad, message) => {
     await expect(attempt(TEXT.replace(good, bad))).rejects.toThrow(message);
+  });
+
+  it("in Windows-1252, or in that and UTF-8, is read with a warning", async () => {
+    const mixed = Buffer.concat([Buffer.from(TEXT), Buffer.from("# \xe9", "latin1")]);
+    for (const content of [Buffer.from(TEXT.replace("’", "\x92"), "latin1"), mixed]) {
+      const { title, remarks } = await readJob(content);
+      expect([title, remarks]).toEqual(["Ångström’s well", [expect.stringMatching(/not UTF-8/)]]);
+    }
   });
 
   it("may be JSON, with tabs, and then has lines too", async () => {
