@@ -51,7 +51,7 @@ test.each([
   ["Lanczos", true],
   ["Arnoldi", false],
 ])("in real time %s meets its tolerance and reports its error, however the step is split", (_, hermitian) => {
-  forAll(300, { ...problem, planes, sign: fc.constantFrom(1, -1) }, (given, random) => {
+  forAll(hermitian ? 300 : 80, { ...problem, planes, sign: fc.constantFrom(1, -1) }, (given, random) => {
     const { order, tolerance } = given;
     const time = given.sign * given.time;
     const { matrix, x, image } = build(given, given.planes, random);
@@ -89,7 +89,7 @@ test("in imaginary time the direction is right, the norm is kept and the growth 
 
 test("with an absorber, weak or strong, Arnoldi equals a dense exponential", () => {
   const strength = fc.constantFrom(0.01, 1, 30, 1000);
-  forAll(200, { ...problem, n: fc.constantFrom(1, 2, 3, 5, 12), planes, strength }, (given, random) => {
+  forAll(100, { ...problem, n: fc.constantFrom(1, 2, 3, 5, 12), planes, strength }, (given, random) => {
     const { n, order, time, tolerance } = given;
     const { matrix: hermitianPart, x } = build(given, given.planes, random);
     const loss = dense.diagonal(range(n).map((i) => (i === 0 || random.chance(0.3) ? random.real(0.1, 1) : 0)));

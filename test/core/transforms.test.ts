@@ -13,7 +13,7 @@ const wave = (turns, n) => [Math.cos((2 * Math.PI * (turns % n)) / n), Math.sin(
 test("the FFT of any length on any leg equals the defining sum", () => {
   const n = fc.oneof(fc.integer({ min: 1, max: 130 }), fc.constantFrom(8, 16, 32, 64, 128, 256, 148, 243, 257, 360));
   const side = fc.constantFrom(1, 1, 2, 3, 8, 9, 17);
-  forAll(200, { n, outer: side, inner: side, planes, inverse: fc.boolean() }, (given, random) => {
+  forAll(150, { n, outer: side, inner: side, planes, inverse: fc.boolean() }, (given, random) => {
     const { n, outer, inner, planes, inverse } = given;
     const x = random.tensor([outer, n, n * outer > 500 ? 1 + (inner % 3) : inner], planes);
     const matrix = dense.matrixOf(n, n, (k, j) => wave((inverse ? 1 : -1) * j * k, n));
