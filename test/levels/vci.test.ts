@@ -106,3 +106,13 @@ test("the bits do not depend on the threads", async () => {
   expect(two.fingerprint).toBe(one.fingerprint);
   expect(distance(termValues(one.levels.map(({ energy }) => energy)), [9837.4067, 360.99, 360.99])).toBeLessThan(0.5);
 });
+
+test("a selected basis stays out of a hole, and says so", async () => {
+  const hamiltonian = "(p(x)^2 + x^2)/2 - 0.02*x^4 + 1.4*(p(y)^2 + y^2)/2";
+  const { levels, warnings } = await run({ modes: oscillators(["x", "y"]), hamiltonian, levels: 3, tolerance: 1e-6 });
+  expect(levels.map(({ label }) => label)).toEqual(["ground", "x", "y"]);
+  expect(warnings.join()).toMatch(/hole.*x to \d+/);
+  // The series of the quartic oscillator to fourth order; its next term is 1e-5.
+  const series = [1.2, -3 / 4, -21 / 8, -333 / 16, -30885 / 128].reduceRight((sum, term) => term + 0.02 * sum);
+  expect(Math.abs(levels[0].energy - series)).toBeLessThan(5e-5);
+});

@@ -10,6 +10,7 @@ import { scope } from "../../../bindings/memory.ts";
 import { Residual } from "../../../bindings/residual.ts";
 import { Sparse } from "../../../bindings/sparse.ts";
 import { Tensor } from "../../../bindings/tensor.ts";
+import { InputError } from "../../model/errors.ts";
 import type { Model } from "../../model/model.ts";
 import type { Pieces, Solved } from "../eigen/solver.ts";
 import type { Request } from "../method.ts";
@@ -30,11 +31,15 @@ const SEEDS = 6;
 /** Levels up to this fraction above the highest that is wanted are followed at first, since they may come down. */
 const MARGIN = 0.15;
 /** The error of a second-order energy is taken to be at least this fraction of it. */
-const DOUBT = 0.1;
+const DOUBT = 0.25;
+const SLOWEST_FALL = 0.75;
 /** Couplings count if they add this fraction of the residual of the weakest configuration that was taken in. */
 const SCREENING = 0.02;
 /** The share of the tolerance for each of: the eigensolver, dropped matrix elements, the edges of the modals. */
 const SHARE = 0.02;
+/** A fallen state with this much weight on the last functions of a mode is in a hole. */
+const HOLE_WEIGHT = 1e-3;
+const LEAST_FUNCTIONS = 6;
 const MOST_ROUNDS = 40;
 const MOST_RECORD_BYTES = 4e8;
 
@@ -48,6 +53,13 @@ interface Block extends SolvedBlock {
   threshold: number;
   /** Matrix elements for each configuration. */
   density: number;
+  /** What the last functions of the modes contribute to each state. */
+  edgeErrors?: number[];
+}
+
+interface Edges {
+  holes: number[];
+  cramped: number[];
 }
 
 class Selection {
@@ -165,7 +177,9 @@ class Selection {
     const [now, then] = [energies, before.slice(0, energies.length)].map((list) => list.toSorted((a, b) => a - b));
     block.errors = energies.map((energy, state) => {
       const change = before.length === 0 ? Infinity : Math.abs(energy - then[now.indexOf(energy)]);
-      return Math.max(change, DOUBT * Math.abs(corrections[state])) + errors[state];
+      // Where the corrections fall by less than half in a round, more is yet to come than the last change.
+      const fall = Math.min(SLOWEST_FALL, Math.abs(corrections[state] / block.corrections[state]) || 0);
+      return Math.max(change * Math.max(1, fall / (1 - fall)), DOUBT * Math.abs(corrections[state])) + errors[state];
     });
     Object.assign(block, { energies, corrections, threshold: residual.threshold, count: values.length });
   }
@@ -188,22 +202,24 @@ class Selection {
     this.blocks = this.blocks.filter(({ count }) => count > 0);
   }
 
-  /** Flags the states in holes, and returns the modes that need more functions for the others. */
-  inspect(block: Block): number[] {
+  /** Flags the states in holes. Returns the modes at whose edge those lie, and the modes that the others outgrow. */
+  inspect(block: Block): Edges {
     const { edges, energies } = this.modals;
     const fallen = fallenStates(this.modals, block);
     const rim = edges.flatMap((shares, mode) => {
       if (shares.every((share) => share === 0)) return [];
-      const weights = weightOn(block, (row) => edges[mode][row[mode]]);
-      return { mode, weights, height: Math.max(...energies[mode]) };
+      const weights = weightOn(block, (row) => shares[row[mode]]);
+      return { mode, weights, errors: weights.map((weight) => weight * Math.max(...energies[mode])) };
     });
-    block.spurious = fallen.map((fell, state) => fell && rim.some(({ weights }) => weights[state] > 1e-3));
-    const matters = (state: number): boolean => !fallen[state] && block.energies[state] <= this.cutoff;
-    return rim
-      .filter(({ weights, height }) =>
-        weights.some((weight, state) => matters(state) && weight * height > 10 * SHARE * this.tolerance),
-      )
-      .map(({ mode }) => mode);
+    const inHole = (weight: number, state: number): boolean => fallen[state] && weight > HOLE_WEIGHT;
+    const matters = (error: number, state: number): boolean =>
+      !fallen[state] && block.energies[state] <= this.cutoff && error > 10 * SHARE * this.tolerance;
+    block.spurious = fallen.map((_, state) => rim.some(({ weights }) => inHole(weights[state], state)));
+    block.edgeErrors = fallen.map((_, state) => rim.reduce((sum, { errors }) => sum + errors[state], 0));
+    return {
+      holes: rim.filter(({ weights }) => weights.some(inHole)).map(({ mode }) => mode),
+      cramped: rim.filter(({ errors }) => errors.some(matters)).map(({ mode }) => mode),
+    };
   }
 
   free(): void {
@@ -212,8 +228,12 @@ class Selection {
   }
 }
 
-/** Grows the blocks until they meet the tolerance or a limit, or returns the modes that have too few functions. */
-function* converge(selection: Selection, mostSize: number): Pieces<{ cramped: number[]; warning?: string }> {
+/** Grows the blocks until they meet the tolerance or a limit, or until `resizes` says that the modals must change. */
+function* converge(
+  selection: Selection,
+  mostSize: number,
+  resizes: (edges: Edges) => boolean,
+): Pieces<string[] | undefined> {
   const { tolerance, memory, modals } = selection;
   yield* reporting(0, selection.seed());
   for (let round = 0; round < MOST_ROUNDS; round++) {
@@ -221,47 +241,61 @@ function* converge(selection: Selection, mostSize: number): Pieces<{ cramped: nu
     const fitting = open.filter((block) => selection.bytes(block) < 0.8 * memory && block.set.count < mostSize);
     if (fitting.length === 0) {
       const size = Math.max(0, ...open.map(({ set }) => set.count));
+      if (round === 0) throw new InputError("These levels do not fit in the memory that is allowed.", "levels");
       const reason = size < mostSize ? "a larger one does not fit in memory" : "give a tolerance to go on";
-      return {
-        cramped: [],
-        warning: size ? `The basis stopped growing at ${size} configurations: ${reason}.` : undefined,
-      };
+      return size ? [`The basis stopped growing at ${size} configurations: ${reason}.`] : [];
     }
     const worst = Math.min(modals.quantum, Math.max(...open.map((block) => selection.error(block))));
     const fraction = log(modals.quantum / worst) / log(modals.quantum / tolerance);
     for (const block of fitting) yield* reporting(fraction * fraction * fraction, selection.grow(block));
     selection.prune();
-    const cramped = new Set(selection.blocks.flatMap((block) => selection.inspect(block)));
-    if (cramped.size > 0) return { cramped: [...cramped] };
+    const found = selection.blocks.map((block) => selection.inspect(block));
+    if (resizes({ holes: found.flatMap(({ holes }) => holes), cramped: found.flatMap(({ cramped }) => cramped) }))
+      return undefined;
   }
-  return { cramped: [], warning: `The levels have not converged in ${MOST_ROUNDS} rounds.` };
+  return [`The levels have not converged in ${MOST_ROUNDS} rounds.`];
 }
 
 export function* selectedLevels(model: Model, { tolerance, memory }: Request): Pieces<Solved> {
   const count = levelCount(model);
   const plain = plainModes(model, model.job.vci?.modals ?? "fitting");
   const sizes = plain.map(() => FIRST_FUNCTIONS);
+  /** The modes that have been cut back to stay out of a hole. They never grow again. */
+  const fenced = new Set<number>();
   for (;;) {
     const modals = buildModals(model, plain, (mode) => sizes[mode]);
     const selection = new Selection(modals, tolerance ?? DEFAULT_ACCURACY * modals.quantum, memory);
+    const resizes = ({ holes, cramped }: Edges): boolean => {
+      const shrinking = new Set(holes.filter((mode) => sizes[mode] > LEAST_FUNCTIONS));
+      for (const mode of shrinking) {
+        sizes[mode] = Math.max(LEAST_FUNCTIONS, Math.floor(0.75 * sizes[mode]));
+        fenced.add(mode);
+      }
+      const growing = new Set(
+        cramped.filter((mode) => !fenced.has(mode) && sizes[mode] < MOST_FUNCTIONS && modals.edges[mode].includes(1)),
+      );
+      for (const mode of growing) sizes[mode] *= 2;
+      return shrinking.size + growing.size > 0;
+    };
     const lowest = lowestConfigurations(modals.costs, count);
-    const short = [...sizes.keys()].filter(
+    const cramped = [...sizes.keys()].filter(
       (mode) => lowest.length < count || lowest.some((row) => modals.edges[mode][row[mode]] === 1),
     );
-    const canGrow = (mode: number): boolean => sizes[mode] < MOST_FUNCTIONS && modals.edges[mode].includes(1);
-    const { cramped, warning } = short.some(canGrow)
-      ? { cramped: short, warning: undefined }
-      : yield* converge(selection, tolerance === undefined ? DEFAULT_SIZE : Infinity);
-    if (!cramped.some(canGrow)) {
-      const names = cramped.map((mode) => model.space.modes[mode].name).join(", ");
-      const small = `The levels reach the last of ${MOST_FUNCTIONS} functions of ${names}, and have not converged.`;
-      const warnings = cramped.length > 0 ? [small] : warning ? [warning] : [];
+    const warnings = resizes({ holes: [], cramped })
+      ? undefined
+      : yield* converge(selection, tolerance === undefined ? DEFAULT_SIZE : Infinity, resizes);
+    if (warnings) {
+      const { blocks } = selection;
+      for (const block of blocks)
+        block.errors = block.errors.map((error, state) => Math.max(error, block.edgeErrors?.[state] ?? 0));
+      const limits = [...fenced].map((mode) => `${model.space.modes[mode].name} to ${sizes[mode]}`).join(", ");
+      if (limits)
+        warnings.push(`The potential has a hole. To stay out of it, the numbers of functions were limited: ${limits}.`);
       return {
-        findings: findingsOf(levelsOf(modals, selection.blocks, count), "comparison", warnings),
-        state: modeDensities(modals, selection.blocks),
+        findings: findingsOf(levelsOf(modals, blocks, count), "comparison", warnings),
+        state: modeDensities(modals, blocks),
       };
     }
-    for (const mode of cramped) sizes[mode] *= 2;
     selection.free();
   }
 }
