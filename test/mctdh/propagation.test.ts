@@ -109,6 +109,21 @@ describe.each(["single", "multi"])("%s-set", (sets) => {
   });
 });
 
+test("the error of a search covers that of the steps in a short pulse", async () => {
+  const job = {
+    modes: { x: oscillator(10), y: oscillator(10), z: oscillator(10) },
+    hamiltonian: [
+      "(p(x)^2 + x^2 + p(y)^2 + 1.3*y^2 + p(z)^2 + 0.7*z^2)/2 + 0.1*x*y + 0.02*y^2*z^2",
+      "3*x*exp(-((t - 3.3)/0.05)^2)",
+    ],
+    start: { modes: { x: "exp(-(x - 1)^2/2)" } },
+    propagate: { until: 6, every: 1 },
+  };
+  const result = await run(job, { method: "mctdh", tolerance: 1e-4, threads: 1 });
+  expect(difference(result, await exact(job))).toBeLessThan(result.error.estimate);
+  expect(result.error.estimate).toBeLessThan(1e-4);
+});
+
 test("the matrix of correlations has the start of packet q on its left", async () => {
   const start = (second) => ({
     sum: [{ modes: { x: { eigenstate: 0 } } }, { weight: second, modes: { x: { eigenstate: 1 } } }],

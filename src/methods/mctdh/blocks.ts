@@ -3,6 +3,7 @@
 import { multiply } from "../../../bindings/linalg.ts";
 import { scope } from "../../../bindings/memory.ts";
 import { product, Tensor } from "../../../bindings/tensor.ts";
+import { ordered } from "../../tensor/network.ts";
 
 export const total = (counts: readonly number[], end = counts.length): number =>
   counts.slice(0, end).reduce((sum, count) => sum + count, 0);
@@ -71,12 +72,6 @@ export function unpacked(row: Tensor, shapes: readonly (readonly number[])[]): T
 
 /** A new tensor whose leg i is the leg `order[i]` of this one. */
 export function permuted(tensor: Tensor, order: readonly number[]): Tensor {
-  const legs = tensor.shape.map((_, leg) => leg);
-  return order.reduce((last, leg) => {
-    const position = legs.indexOf(leg);
-    legs.push(...legs.splice(position, 1));
-    const next = last.unfold(position).reshape(...legs.map((each) => tensor.shape[each]));
-    if (last !== tensor) last.free();
-    return next;
-  }, tensor);
+  const result = ordered({ legs: [...tensor.shape.keys()], tensor }, order);
+  return result === tensor ? tensor.copy() : result;
 }

@@ -20,13 +20,17 @@ export function layoutBytes(layout: Layout): number {
 /** The count that a search starts from. */
 export const firstCount = (modes: number): number => (modes <= 8 ? 3 : 2);
 
+/** Of the last natural functions, in the groups that could have more. */
+export function worstPopulation(layout: Layout, lastPopulations: readonly (readonly number[])[]): number {
+  return Math.max(0, ...lastPopulations.flatMap((sets, group) => sets.filter((_, set) => !layout.isFull(group, set))));
+}
+
 /**
  * More functions where the last one holds most. Every group whose last function matters at all grows, so that the
  * difference between two runs shows all that the first one lacks.
  */
 export function grown(layout: Layout, lastPopulations: readonly (readonly number[])[]): Layout {
-  const open = lastPopulations.flatMap((sets, group) => sets.filter((_, set) => !layout.isFull(group, set)));
-  const worst = Math.max(0, ...open);
+  const worst = worstPopulation(layout, lastPopulations);
   return layout.recounted((count, group, set) => {
     const population = lastPopulations[group][set];
     if (population < Math.max(EMPTY, 1e-3 * worst)) return count;

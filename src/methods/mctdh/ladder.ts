@@ -3,24 +3,27 @@
 import type { Model } from "../../model/model.ts";
 import type { Findings } from "../../model/result.ts";
 import type { Ladder, Propagator } from "../method.ts";
-import { firstCount, grown, layoutBytes } from "./counts.ts";
+import { firstCount, grown, layoutBytes, worstPopulation } from "./counts.ts";
 import { MctdhPropagator } from "./propagator.ts";
 import { BEST_ACCURACY, type MctdhSettings, readSettings } from "./settings.ts";
 
-/** A rung. Two runs with the same steps hide the error of those, so a rung reports it or the next has shorter ones. */
+/** Cuts an error of second order to a third. */
+const SHORTER = 0.58;
+
+/** A rung. Two runs with the same steps hide the error of those, so it reports that unless its steps are shorter. */
 class Rung extends MctdhPropagator {
-  /** The steps' errors are reported while their sum is below this. */
-  negligible = 0;
+  reportsSteps = false;
 
   override findings(): Findings {
     const estimate = this.stepErrors;
-    return { ...super.findings(), ...(estimate <= this.negligible && { error: { estimate, kind: "convergence" } }) };
+    return { ...super.findings(), ...(this.reportsSteps && { error: { estimate, kind: "convergence" } }) };
   }
 }
 
 export class MctdhLadder implements Ladder {
   #settings: MctdhSettings;
   #current: Rung | undefined;
+  #shortened = false;
 
   constructor(
     readonly model: Model,
@@ -35,17 +38,20 @@ export class MctdhLadder implements Ladder {
   next(): Propagator | undefined {
     if (layoutBytes(this.#settings.layout) > this.memory) return undefined;
     this.#current = new Rung(this.model, this.#settings);
-    this.#current.negligible = this.model.task.kind === "propagate" ? this.tolerance / 4 : -1;
+    this.#current.reportsSteps = this.model.task.kind === "propagate" && !this.#shortened;
     return this.#current;
   }
 
   learn(): void {
-    const { lastPopulations, steps, stepErrors, negligible } = this.#current as Rung;
+    const { lastPopulations, steps, stepErrors } = this.#current as Rung;
     const { task } = this.model;
     const settings = { ...this.#settings, layout: grown(this.#settings.layout, lastPopulations) };
-    if (task.kind === "propagate" && stepErrors > negligible) {
-      settings.accuracy = Math.max(BEST_ACCURACY, settings.accuracy / 2);
-      settings.longestStep = (0.8 * (task.until - task.from)) / steps;
+    // Until the counts come near the tolerance, shorter steps would be wasted.
+    const near = worstPopulation(this.#settings.layout, lastPopulations) < this.tolerance / 10;
+    this.#shortened = near && stepErrors > this.tolerance / 4;
+    if (task.kind === "propagate" && this.#shortened) {
+      settings.accuracy = Math.max(BEST_ACCURACY, settings.accuracy * SHORTER * SHORTER * SHORTER);
+      settings.longestStep = (SHORTER * (task.until - task.from)) / steps;
     }
     this.#settings = settings;
   }
