@@ -72,9 +72,9 @@ function eigenfunction(
     throw new InputError("The operator whose eigenstate is asked for is not Hermitian.", `${path}.of`);
   }
   const vector = hermitianEigen(matrix).vectors.slice(1, index, 1).reshape(basis.size);
-  // The sign is that of the first lobe, so that superpositions do not depend on the eigensolver.
+  // The sign is that of the last lobe, as for Hermite functions, so that superpositions do not depend on the eigensolver.
   const weights = vector.weights(0);
-  const { re, im } = vector.at(weights.findIndex((weight) => weight > 1e-4 / basis.size));
+  const { re, im } = vector.at(weights.findLastIndex((weight) => weight > 1e-4 / basis.size));
   return vector.scale(re, -im);
 }
 

@@ -126,6 +126,19 @@ test("the SPF section gives groups and counts, and leaves out what it does not l
   expect(job.remarks?.join()).toMatch(/"3a" is in no mode/);
 });
 
+test("a small multi-set input runs single-set with summed counts, unless the user insists", async () => {
+  const more = section("spf-basis", "multi-set\n1a, 2a = 5, 3\n3a = 2, 2");
+  const job = await read({ ...VIBRONIC, more });
+  expect(job.tree?.shape).toEqual([
+    { rank: 8, of: ["1a", "2a"] },
+    { rank: 4, of: ["3a"] },
+  ]);
+  const [summed, multi] = [await run(job), await run(job, { method: "mctdh" })];
+  expect([summed.method, multi.method]).toEqual(["tree", "mctdh"]);
+  expect(distance(summed.populations[0], multi.populations[0])).toBeLessThan(1e-3);
+  expect((await read({ ...VIBRONIC, more: more + section("integrator", "VMF insist") })).method).toBe("mctdh");
+});
+
 test("terms on states that the primitive basis lacks are left out", async () => {
   const job = await read({
     basis: "x HO 4 0 1\nel el 2",

@@ -58,6 +58,15 @@ test.each([
   expect(result.norm[0]).toBeCloseTo(1, 12);
 });
 
+test("eigenfunctions have the signs of Hermite functions", async () => {
+  const { expectations } = await solve({
+    ...PAIR,
+    named: { ...PAIR.named, xy: `${ONE}1.0 | q` },
+    initial: "A-coeff\n1 1 (1.0,0.0)\n2 1 (1.0,0.0)\nend-A-coeff",
+  });
+  expect(expectations.xy.re[0]).toBeCloseTo(Math.SQRT1_2, 7);
+});
+
 test("pop moves an eigenfunction to the front, and eigenf takes its own mode's terms", async () => {
   const build = "x eigenf system pop=3\ny eigenf system";
   expect((await solve({ ...PAIR, build })).energy[0]).toBeCloseTo(3, 7);

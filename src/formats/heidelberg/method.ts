@@ -1,9 +1,10 @@
 // The method that an input asks for, with its counts.
 
-import type { Job } from "../../model/job.ts";
+import type { Job, TreeShape } from "../../model/job.ts";
 import type { MctdhSpec } from "../../model/keys/mctdh.ts";
 import type { At, Draft } from "./draft.ts";
-import type { Layout } from "./layout.ts";
+import type { readIntegrator } from "./integrator.ts";
+import type { Layout, Particle } from "./layout.ts";
 import { fail } from "./lines.ts";
 import type { Run } from "./run.ts";
 
@@ -17,7 +18,26 @@ function asLevels({ eigen }: Task, at: At): Task {
   return { levels: eigen.state + 1, eigen: undefined };
 }
 
-export function methodKeys(draft: Draft, run: Run, task: Task, layout: Layout, integrator: MctdhSpec): Partial<Job> {
+/** Beyond this many coefficients, summed counts cost far more than separate sets. */
+const MOST_SUMMED_COEFFICIENTS = 100_000;
+
+/** The single-set space that contains a multi-set one, if it is small. */
+function summedStar(particles: Particle[]): TreeShape[] | undefined {
+  const nodes = particles.map(({ dofs, counts }) => ({
+    rank: counts.reduce((sum, count) => sum + count),
+    of: dofs.map(({ name }) => name),
+  }));
+  const coefficients = nodes.reduce((size, { rank }) => size * rank, particles[0].counts.length);
+  return coefficients <= MOST_SUMMED_COEFFICIENTS ? nodes : undefined;
+}
+
+export function methodKeys(
+  draft: Draft,
+  run: Run,
+  task: Task,
+  layout: Layout,
+  integrator: ReturnType<typeof readIntegrator>,
+): Partial<Job> {
   const at = run.get("relaxation") ?? run;
   if (task.eigen?.steps) return { method: "lanczos" };
   if (run.get("exact")) return { method: task.levels ? "lanczos" : "grid", ...asLevels(task, at) };
@@ -32,8 +52,14 @@ export function methodKeys(draft: Draft, run: Run, task: Task, layout: Layout, i
       functions: layout.multiSet ? counts : counts[0],
     };
   });
-  return {
-    method: task.levels ? "relaxation" : "mctdh",
-    mctdh: { groups, sets: layout.multiSet ? "multi" : undefined, ...integrator },
-  };
+  const mctdh: MctdhSpec = { groups, sets: layout.multiSet ? "multi" : undefined, ...integrator.spec };
+  if (task.levels) return { method: "relaxation", mctdh };
+  const needsMctdh = layout.packets > 1 || mctdh.integrator !== undefined || integrator.fit !== undefined;
+  const shape = layout.multiSet && !needsMctdh ? summedStar(particles) : undefined;
+  if (!shape) return { method: "mctdh", mctdh };
+  draft.remark(
+    "This multi-set input runs single-set with its counts summed, which is more accurate. --method mctdh runs it multi-set.",
+    particles[0],
+  );
+  return { method: "tree", tree: { shape }, mctdh };
 }

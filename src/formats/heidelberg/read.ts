@@ -194,7 +194,7 @@ export const readHeidelberg: Reader = (source) => {
     ...start,
     expectations: expectations.length > 0 ? Object.fromEntries(expectations) : undefined,
     ...task,
-    ...methodKeys(draft, run, task, layout, integrator.spec),
+    ...methodKeys(draft, run, task, layout, integrator),
     fit: integrator.fit,
     record: run.record(draft),
     output: run.output(draft),
