@@ -31,7 +31,7 @@ async function load(): Promise<void> {
   const shared = host.startHelper && sharedMemory();
   const module = await host.compile(shared ? "shared" : "unshared");
   memory = shared ?? new WebAssembly.Memory(PAGES);
-  const threads = { recruit: () => pool?.recruit(), dismiss: () => pool?.dismiss() };
+  const threads = { recruit: () => pool?.recruit(), dismiss: () => pool?.dismiss(), now: () => performance.now() };
   // The asynchronous form looks at `Response`, which makes Node load its whole HTTP client.
   exports = instantiateSync(module, { env: { memory }, fail: { fail }, threads }).instance.exports;
   if (shared && host.startHelper) pool = new Pool(host.startHelper, { module, memory }, exports);

@@ -13,7 +13,7 @@ interface PoolKernels {
 /** All that a helper runs. As text, it needs no file that a bundler could lose or another origin could refuse. */
 const HELPER = `({ module, memory, address, index }) => {
   const fail = (fault) => { throw fault; };
-  const imports = { env: { memory }, fail: { fail }, threads: { recruit() {}, dismiss() {} } };
+  const imports = { env: { memory }, fail: { fail }, threads: { recruit() {}, dismiss() {}, now() {} } };
   const { enlist, serve, recoverHelper } = new WebAssembly.Instance(module, imports).exports;
   enlist(address);
   for (;;) {

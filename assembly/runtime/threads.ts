@@ -3,6 +3,7 @@
 
 import { fail } from "./fail";
 import { allocate, heapAddress, joinHeap, seeGrowth } from "./heap";
+import { allowHelpers, book, helpersAllowed, helpersWorking } from "./ledger";
 import { rewindAll } from "./scratch";
 
 export type Task = (context: usize, chunk: i32) => void;
@@ -11,6 +12,8 @@ export type Task = (context: usize, chunk: i32) => void;
 declare function recruit(): void;
 /** Asks the host to stop every helper. */
 declare function dismiss(): void;
+/** In milliseconds. */
+declare function now(): f64;
 
 export const MOST_CHUNKS: i32 = 0x7fff;
 /** Below this many floating-point operations, waking another thread costs more than it gains. */
@@ -57,10 +60,15 @@ export function createPool(seconds: f64): usize {
   return pool;
 }
 
-/** Lets the helpers numbered below `count` take part from now on. */
+/** The most helpers that may take part from now on. */
 export function useHelpers(count: i32): void {
+  if (!load<i32>(pool, CLOSED)) allowHelpers(count);
+}
+
+/** Lets the helpers numbered below `count` claim chunks. */
+function admit(count: i32): void {
   if (ASC_FEATURE_THREADS) {
-    if (atomic.load<i32>(pool, CLOSED)) return;
+    if (load<i32>(pool, HELPERS) === count) return;
     if (atomic.xchg<i32>(pool, count, HELPERS) < count) atomic.notify(pool + HELPERS, i32.MAX_VALUE);
   }
 }
@@ -140,6 +148,38 @@ function noteUnsharedWork(work: f64): void {
   recruit();
 }
 
+/** Returns false, with nothing done, if no helper is to take part. */
+function fork(task: Task, context: usize, chunks: i32, work: f64): bool {
+  if (ASC_FEATURE_THREADS) {
+    const start = now();
+    const helpers = helpersWorking(start);
+    admit(helpers);
+    if (helpers === 0) return false;
+    if (atomic.load<i32>(pool, ENLISTED) < helpers) noteUnsharedWork(work);
+    workPerChunk = work / chunks;
+    store<Task>(pool, task, TASK);
+    store<usize>(pool, context, CONTEXT);
+    atomic.store<i32>(pool, chunks, UNFINISHED);
+    atomic.store<i32>(pool, chunks << 16, UNCLAIMED);
+    if (atomic.load<i32>(pool, SLEEPERS)) wakeHelpers();
+    const posted = now();
+    let own = 0;
+    for (let chunk = claim(true); chunk >= 0; chunk = claim(true)) {
+      runChunk(chunk);
+      finishChunk();
+      own++;
+    }
+    const worked = now();
+    join();
+    const end = now();
+    // Alone, the caller would have done the other chunks at the pace of its own.
+    book(end, ((worked - posted) * (chunks - own)) / max(own, 1) - (end - worked));
+    const fault = atomic.xchg<i32>(pool, 0, FAULT);
+    if (fault) fail(fault);
+  }
+  return true;
+}
+
 /**
  * Runs `task(context, chunk)` for every chunk, in any order and on any thread.
  * `work` is the rough number of floating-point operations in all. A fork inside a chunk runs serially.
@@ -147,23 +187,7 @@ function noteUnsharedWork(work: f64): void {
 export function parallel(task: Task, context: usize, chunks: i32, work: f64): void {
   if (ASC_FEATURE_THREADS) {
     const worthwhile = chunks > 1 && chunks <= MOST_CHUNKS && work >= LEAST_SHARED_WORK;
-    if (worthwhile && pool && !insideChunk && load<i32>(pool, HELPERS) > 0) {
-      if (atomic.load<i32>(pool, ENLISTED) < load<i32>(pool, HELPERS)) noteUnsharedWork(work);
-      workPerChunk = work / chunks;
-      store<Task>(pool, task, TASK);
-      store<usize>(pool, context, CONTEXT);
-      atomic.store<i32>(pool, chunks, UNFINISHED);
-      atomic.store<i32>(pool, chunks << 16, UNCLAIMED);
-      if (atomic.load<i32>(pool, SLEEPERS)) wakeHelpers();
-      for (let chunk = claim(true); chunk >= 0; chunk = claim(true)) {
-        runChunk(chunk);
-        finishChunk();
-      }
-      join();
-      const fault = atomic.xchg<i32>(pool, 0, FAULT);
-      if (fault) fail(fault);
-      return;
-    }
+    if (worthwhile && !insideChunk && helpersAllowed() > 0 && fork(task, context, chunks, work)) return;
   }
   for (let chunk = 0; chunk < chunks; chunk++) task(context, chunk);
 }
@@ -214,6 +238,7 @@ export function serve(index: i32): void {
 
 function closePool(): void {
   if (ASC_FEATURE_THREADS) {
+    allowHelpers(0);
     atomic.store<i32>(pool, 1, CLOSED);
     atomic.store<i32>(pool, -1, HELPERS);
     atomic.notify(pool + HELPERS, i32.MAX_VALUE);

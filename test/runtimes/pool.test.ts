@@ -21,7 +21,7 @@ afterEach(() => {
   for (const pool of pools.splice(0)) pool.dismiss();
 });
 
-function start(threads, { startHelper = host.startHelper, patience } = {}) {
+function start(threads, { startHelper = host.startHelper, patience, now = () => 0 } = {}) {
   const memory = new WebAssembly.Memory({ initial: 1, maximum: 65535, shared: true });
   const fail = (code) => {
     exports.recoverCaller();
@@ -30,7 +30,7 @@ function start(threads, { startHelper = host.startHelper, patience } = {}) {
   const { exports } = new WebAssembly.Instance(probe.module, {
     env: { memory },
     fail: { fail },
-    threads: { recruit: () => pool.recruit(), dismiss: () => pool.dismiss() },
+    threads: { recruit: () => pool.recruit(), dismiss: () => pool.dismiss(), now },
   });
   const helpers = [];
   const recording = (...args) => helpers[helpers.push(startHelper(...args)) - 1];
@@ -74,6 +74,20 @@ test("a run on one thread leaves the helpers idle, and a later run wakes them", 
   miscounts(20_000, 0);
   expect(pool.chunksHelped).toBe(0);
   pool.use(2);
+  expect(() => failingFork(0)).toThrow(fault("not-finite"));
+});
+
+test("a helper that keeps the caller waiting is benched, and tried again after a rest", async () => {
+  // A fork reads the clock four times, and its join lies between the last two.
+  const readings = [0, 0, 0, 50];
+  const clock = { time: 50 };
+  const { pool, miscounts, failingFork } = start(2, { now: () => readings.shift() ?? clock.time });
+  await pool.ready();
+  miscounts(1, 0);
+  const helped = pool.chunksHelped;
+  expect(miscounts(50_000, 0)).toBe(0);
+  expect(pool.chunksHelped).toBe(helped);
+  clock.time += 1000;
   expect(() => failingFork(0)).toThrow(fault("not-finite"));
 });
 
