@@ -39,4 +39,5 @@ await make("dist", ["src", "bindings", "package.json", "tsconfig.json", "tsdown.
   // Node 20 cannot import a TypeScript configuration by itself.
   await (await import("tsdown")).build({ configLoader: "unrun", logLevel: "warn" });
   chmodSync("dist/cli.js", 0o755);
+  writeFileSync("dist/job.schema.json", execFileSync(process.execPath, ["dist/cli.js", "schema"]));
 });

@@ -176,6 +176,8 @@ const JOB_ANSWERS = {
   // The root is that of a perfect square, which only a fit can find out.
   "tree-fitted": follows(chainPath, 1e-5),
   mctdh: follows(chainPath, 1e-4),
+  "mctdh-vmf": follows(chainPath, 1e-4),
+  "mctdh-cmf": follows(chainPath, 1e-4),
   lanczos: chainLevels(1e-7),
   relaxation: chainLevels(1e-6),
   // Each mean field only shifts the other mode, down to the classical minimum.

@@ -52,6 +52,8 @@ export const JOB_CASES: Record<string, Job> = {
     propagate,
   }),
   mctdh: chain(3, 9, { method: "mctdh", mctdh: { functions: 4 }, propagate }),
+  "mctdh-vmf": chain(2, 8, { method: "mctdh", mctdh: { functions: 4, integrator: "vmf" }, propagate }),
+  "mctdh-cmf": chain(2, 8, { method: "mctdh", mctdh: { functions: 4, integrator: "cmf" }, propagate }),
   lanczos: chain(3, 9, { method: "lanczos", levels: 4 }),
   relaxation: chain(3, 9, { method: "relaxation", levels: 2, mctdh: { functions: 6 } }),
   vscf: chain(2, 16, {
