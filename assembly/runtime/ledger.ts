@@ -4,6 +4,8 @@
 
 /** Enough to ride out a collection or a compilation on an otherwise quiet machine. */
 const MOST_CREDIT: f64 = 20;
+/** A larger gain in one fork may only mean that the caller itself lost its core. */
+const MOST_GAIN: f64 = 0.5;
 const TRIAL_CREDIT: f64 = 2;
 const SHORTEST_REST: f64 = 20;
 const LONGEST_REST: f64 = 1000;
@@ -36,7 +38,7 @@ export function helpersWorking(time: f64): i32 {
 
 /** Books a fork that ended at `time`, and that helpers made shorter by `gain`. */
 export function book(time: f64, gain: f64): void {
-  credit += gain;
+  credit += min(gain, MOST_GAIN);
   if (credit >= MOST_CREDIT) {
     credit = MOST_CREDIT;
     rest = SHORTEST_REST;

@@ -18,8 +18,8 @@ import { readJob, run } from "../../src/index.ts";
 import { build, SLOW, SMALL_JOB } from "./built.ts";
 
 const PYRAZINE = "examples/pyrazine-4.yaml";
-const OPTIONS = { method: "grid", until: "0.5 fs" };
-const FLAGS = ["--method", "grid", "--until", "0.5fs", "--json"];
+const OPTIONS = { method: "tree", tolerance: 0.01, until: "2 fs" };
+const FLAGS = ["--method", "tree", "--tolerance", "0.01", "--until", "2fs", "--json"];
 const expected = { pyrazine: "", small: "" };
 
 beforeAll(async () => {

@@ -183,6 +183,8 @@ const JOB_ANSWERS = {
   // Each mean field only shifts the other mode, down to the classical minimum.
   vscf: (result) => near(energies(result), [1 - 0.3 ** 2 / (2 * (1 - 0.23 ** 2))], 1e-9),
   vci: chainLevels(1e-6),
+  mfci: chainLevels(1e-5),
+  contracted: chainLevels(1e-5),
   vpt2(result) {
     const level = (n) => n + 0.5 + 1.5 * 0.003 * (n * n + n + 0.5) - 3.75 * 0.02 ** 2 * (n * n + n + 11 / 30);
     near(energies(result), series(3, level), 1e-12);

@@ -62,5 +62,7 @@ export const JOB_CASES: Record<string, Job> = {
     levels: 1,
   }),
   vci: chain(4, 9, { method: "vci", levels: 4, tolerance: 1e-6 }),
+  mfci: chain(3, 8, { method: "mfci", levels: 3, tolerance: 1e-5 }),
+  contracted: chain(3, 8, { method: "contracted", levels: 3, tolerance: 1e-5 }),
   vpt2: chain(1, 12, { method: "vpt2", hamiltonian: "(p(x1)^2 + x1^2) / 2 + 0.02 * x1^3 + 0.003 * x1^4", levels: 3 }),
 };
