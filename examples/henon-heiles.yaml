@@ -21,5 +21,5 @@ start:
 
 expectations: { x: x, y: y }
 propagate: { until: 100, every: 0.1 }
-tolerance: 1e-8
+tolerance: 1e-4
 output: { time: au, energy: au }

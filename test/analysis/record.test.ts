@@ -120,3 +120,29 @@ describe("recordings", async () => {
     await expect(run({ ...COUPLED, record: wrong }, { onFrame: () => expect.unreachable() })).rejects.toThrow(message);
   });
 });
+
+it("a multi-set job has the same energies and natural weights by state on any tree", async () => {
+  const mctdh = { sets: "multi", groups: [{ modes: ["z", "x"], functions: 15 }], functions: 3 };
+  const job = {
+    ...COUPLED,
+    mctdh,
+    propagate: { until: 0.4, every: 0.2 },
+    record: { diagnostics: true },
+    output: { heidelberg: { files: ["output"] } },
+  };
+  const diagnose = async (keys) => (await run({ ...job, ...keys })).diagnostics;
+  const own = await diagnose(METHODS["multi-set MCTDH"]);
+  const weights = ({ bonds }) =>
+    bonds.filter(({ modes }) => modes.length === 2).map(({ values }) => values.map((row) => row.slice(0, 3)));
+  for (const shape of [
+    [["z", "x"], ["y"], ["w"]],
+    [
+      ["z", "x"],
+      [["y", "el"], ["w"]],
+    ],
+  ]) {
+    const onTree = await diagnose({ method: "tree", tree: { shape, rank: 99 } });
+    expect(difference(onTree.energies, own.energies)).toBeLessThan(1e-7);
+    expect(difference(weights(onTree), weights(own))).toBeLessThan(1e-7);
+  }
+});

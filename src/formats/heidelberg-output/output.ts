@@ -96,7 +96,9 @@ function stateBlocks({ job, result, display, clocks, earlier, end }: Report): st
   const inUnit = (value: number): string => `${fixed(value * scale, 11, 6)} ${name}`;
   const byState = moments.some(({ state }) => state !== undefined);
   const nodes =
-    bonds.some(({ layer }) => layer > 0) || (method === "tree" && bonds.length > 0) ? nodeLister(bonds) : undefined;
+    bonds.some(({ layer }) => layer > 0) || (method === "tree" && bonds.length > 0 && !byState)
+      ? nodeLister(bonds)
+      : undefined;
   const lists = (at: number, state: number | undefined): string[] => {
     const which = state === undefined ? " :" : `,  state =${integer(state + 1, 2)}`;
     const [own, means] = [
