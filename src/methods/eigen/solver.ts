@@ -2,13 +2,12 @@ import type { Model } from "../../model/model.ts";
 import type { Findings } from "../../model/result.ts";
 import type { Network } from "../../tensor/network.ts";
 import { MOST_STORED_NUMBERS, numbersIn, storeWavefunction } from "../../tensor/stored.ts";
-import type { Wavefunction } from "../../tensor/wavefunction.ts";
 import type { Solver } from "../method.ts";
 
 export interface Solved {
   findings: Findings;
   /** All the levels together, for the runner to look at the edges of the grids. */
-  state?: Wavefunction;
+  state?: Solver["state"];
 }
 
 /** A calculation that pauses to say what fraction of it is done. It must keep what it holds across a pause. */
