@@ -141,21 +141,22 @@ function wakeHelpers(): void {
   }
 }
 
-function noteUnsharedWork(work: f64): void {
+function recruitsAfter(work: f64): bool {
   unsharedWork += work;
-  if (unsharedWork < WORK_PER_RECRUITMENT) return;
+  if (unsharedWork < WORK_PER_RECRUITMENT) return false;
   unsharedWork = 0;
   recruit();
+  return true;
 }
 
 /** Returns false, with nothing done, if no helper is to take part. */
 function fork(task: Task, context: usize, chunks: i32, work: f64): bool {
   if (ASC_FEATURE_THREADS) {
-    const start = now();
+    let start = now();
     const helpers = helpersWorking(start);
     admit(helpers);
     if (helpers === 0) return false;
-    if (atomic.load<i32>(pool, ENLISTED) < helpers) noteUnsharedWork(work);
+    if (atomic.load<i32>(pool, ENLISTED) < helpers && recruitsAfter(work)) start = now();
     workPerChunk = work / chunks;
     store<Task>(pool, task, TASK);
     store<usize>(pool, context, CONTEXT);
@@ -172,8 +173,9 @@ function fork(task: Task, context: usize, chunks: i32, work: f64): bool {
     const worked = now();
     join();
     const end = now();
-    // Alone, the caller would have done the other chunks at the pace of its own.
-    book(end, ((worked - posted) * (chunks - own)) / max(own, 1) - (end - worked));
+    // Alone, the caller would have done all chunks at the pace of its own. Waking counts as a cost, since on a
+    // crowded machine the helper wakes on the caller's core.
+    book(end, ((worked - posted) * chunks) / max(own, 1) - (end - start));
     const fault = atomic.xchg<i32>(pool, 0, FAULT);
     if (fault) fail(fault);
   }
