@@ -102,3 +102,18 @@ test("contracted states fall to the levels of the grid, for a potential that is 
     expect(more[level]).toBeGreaterThan(energy);
   });
 });
+
+test("the automatic scheme is not deceived by shells that change nothing", async () => {
+  const hamiltonian = "(p(x)^2 + p(y)^2 + p(z)^2 + x^2 + y^2 + z^2)/2 + 0.23*(x*y + y*z)";
+  const normal = [-1, 0, 1].map((sign) => Math.sqrt(1 + sign * 0.23 * Math.SQRT2));
+  const exact = [0, normal[0], normal[1]].map((energy) => energy + (normal[0] + normal[1] + normal[2]) / 2);
+  const job = { modes: oscillators(["x", "y", "z"]), hamiltonian, levels: 3, method: "mfci", tolerance: 1e-5 };
+  const { levels, error } = await run(job);
+  expect(error.estimate).toBeLessThan(1e-5);
+  expect(
+    distance(
+      levels.map(({ energy }) => energy),
+      exact,
+    ),
+  ).toBeLessThan(error.estimate);
+});

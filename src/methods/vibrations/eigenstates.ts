@@ -71,7 +71,7 @@ export function* lowestStates(problem: SparseProblem): Generator<void, Eigenstat
     () =>
       new Davidson({
         apply: (rows) => scope(() => matrix.times(rows.transpose()).transpose()),
-        precondition: (rows, values) => divideByGaps(rows, diagonal, values, 0.1 * unit),
+        precondition: (rows, values) => divideByGaps(rows, diagonal, values, 0.3 * unit),
         start:
           start && start.shape[1] > count
             ? start.slice(1, 0, Math.min(followed, start.shape[1])).slice(0, 0, size).transpose()

@@ -176,7 +176,8 @@ function* automaticLevels(model: Model, { tolerance }: Request): Pieces<Solved> 
   const highest = costOf(probe.costs, lowestConfigurations(probe.costs, count).at(-1) as Uint16Array);
   const groups = groupsByFrequency(frequencies).map((modes) => modes.map((mode) => names[mode]));
   function* rung(index: number) {
-    const energy = highest + (1.03 + 0.75 * index) * fastest;
+    // Each step lets in another quantum of every mode.
+    const energy = highest + 1.03 * (index + 1) * fastest;
     const wider = energy + fastest;
     const modals = buildModals(
       model,

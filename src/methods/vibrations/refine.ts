@@ -19,6 +19,7 @@ export function* refined(
   tolerance: number,
 ): Pieces<Findings | undefined> {
   let levels: Level[] | undefined;
+  let steps: number[] = [];
   let lastChange = Infinity;
   for (let index = 0; ; index++) {
     const next = yield* rung(index);
@@ -26,13 +27,15 @@ export function* refined(
       return levels && findingsOf(levels, "comparison", ["The levels have not converged: no larger basis fits."]);
     if (next.complete) return findingsOf(next.levels, "convergence");
     const before = levels;
-    const changes = next.levels.map(({ energy }, level) => Math.abs(energy - (before?.[level].energy ?? energy)));
+    const [earlier, energies] = [steps, next.levels.map(({ energy }) => energy)];
+    steps = energies.map((energy, level) => Math.abs(energy - (before?.[level].energy ?? energy)));
+    // A level may stand still for one step, which added only functions of another symmetry.
+    const changes = steps.map((step, level) => Math.max(step, (earlier[level] ?? 0) / 4));
     const change = Math.max(...changes);
     const ratio = Math.min(RATIOS.worst, Math.max(RATIOS.best, change / lastChange || 0));
-    // A single level may stand still for one step, by the luck of a threshold.
     const errorOf = (level: number): number => (Math.max(changes[level], change / 10) * ratio) / (1 - ratio);
     levels = next.levels.map((level, at) => ({ ...level, error: before && errorOf(at) + (level.error ?? 0) }));
-    if (index > 1 && levels.every(({ error = Infinity }) => error <= tolerance) && lastChange <= 30 * tolerance)
+    if (index > 1 && levels.every(({ error = Infinity }) => error <= tolerance))
       return findingsOf(levels, "comparison");
     if (before) lastChange = change;
   }

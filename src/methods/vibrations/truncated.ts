@@ -22,7 +22,7 @@ import { configurationsWithin, costOf, type Limit, quantaCosts, rowsOf } from ".
 /** Functions beyond the basis, for the error. */
 const OUTER_FUNCTIONS = 6;
 /** In units of the mean quantum: the error left by the eigensolver, and the matrix elements that are rounding noise. */
-const ACCURACY = 1e-9;
+const ACCURACY = 2e-8;
 const NOISE = 1e-14;
 /** The couplings to the outside that an error estimate may take, for each configuration and in all. */
 const RECORDS = { each: 40, least: 200_000 };
