@@ -126,3 +126,21 @@ test.each([
 ])("it refuses with %s", async (message, job) => {
   await expect(vpt2({ modes: { x: basis }, ...job }, 2)).rejects.toThrow(message);
 });
+
+test.each(["0.01*(x^4 + y^4)", "0.02*x^2*y^2"])(
+  "its errors cover those of the purely quartic term %s",
+  async (term) => {
+    const mode = { basis: "oscillator", points: 16 };
+    const job = {
+      modes: { x: mode, y: mode },
+      hamiltonian: `(p(x)^2 + x^2)/2 + 0.7*(p(y)^2 + y^2) + ${term}`,
+      levels: 4,
+    };
+    const [found, exact] = [await run(job, { method: "vpt2" }), await run(job, { method: "lanczos" })];
+    found.levels.forEach(({ energy, error }, at) => {
+      const ratio = error / Math.abs(energy - exact.levels[at].energy);
+      expect(ratio).toBeGreaterThan(1);
+      expect(ratio).toBeLessThan(6);
+    });
+  },
+);
