@@ -165,7 +165,8 @@ class Search {
       if (previous !== undefined && Math.max(...errors) + stage.unsettled <= tolerance)
         return this.#solved({ ...stage, converged: true }, errors, "comparison");
     }
-    if (!stage.converged) stage = yield* this.#stage(tolerance / 4, most, { stage, layout: stage.state.layout });
+    if (stage.unsettled > tolerance / 4)
+      stage = yield* this.#stage(tolerance / 4, most, { stage, layout: stage.state.layout });
     return this.#solved(
       stage,
       stage.energies.map(() => 0),
