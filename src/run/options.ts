@@ -48,7 +48,7 @@ export function withOptions(given: Job, { method, tolerance, levels, until, set 
   }
   if (levels !== undefined) {
     if (job.levels === undefined)
-      for (const key of ["propagate", "relax", "method", "tolerance"] as const) job[key] = undefined;
+      for (const key of ["propagate", "relax", "method", "tolerance", "mctdh", "tree"] as const) job[key] = undefined;
     [job.levels, job.eigen, job.packets] = [levels, undefined, undefined];
     if (job.vpt2) job.vpt2 = { ...job.vpt2, quanta: undefined };
     blame("levels", "--levels");

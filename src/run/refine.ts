@@ -38,7 +38,9 @@ export class Refinement {
     const steps = drive(model, propagator, control.pass++, tolerance);
     for (let step = steps.next(); ; step = steps.next()) {
       if (step.done) {
-        this.ladder.learn(step.value.interpolationError > Math.max(tolerance, this.#error.estimate / 4) / 4);
+        this.ladder.learn(
+          step.value.interpolationError > Math.max(tolerance, Math.min(0.1, this.#error.estimate) / 8) / 3,
+        );
         return { ...step.value, work: propagator.work ?? 0 };
       }
       if (this.#passes > 1 && Date.now() > control.deadline) return "the time limit was reached";

@@ -77,15 +77,13 @@ export class TreeLadder implements Ladder {
     const pilot = this.#cap === PILOT_RANK && this.#threshold === FIRST_THRESHOLD;
     if (pilot) this.#shape = rearranged(state, this.#model.space.electronic, PILOT_RANK);
     this.#ranks = pilot ? [] : largestRanks;
+    // A goal far below the pilot is reached by fewer and longer strides.
+    const far = this.#tolerance < FIRST_THRESHOLD / 10;
+    const growth = far ? (pilot ? 2 : 1.5) : RANK_GROWTH;
+    if (largestRanks.some((rank) => growth * rank > this.#cap))
+      this.#cap = 4 * Math.ceil((growth * this.#cap) / 4 - 0.65);
     // While the cap holds the ranks down it causes most of the error, and the rest need only keep pace.
-    if (largestRanks.some((rank) => RANK_GROWTH * rank > this.#cap))
-      this.#cap = 4 * Math.round((RANK_GROWTH * this.#cap) / 4 - 0.15);
-    this.#threshold /= capped ? 2 : 4;
-    // Where the goal is far below the pilot, the next rung would say nothing that a later one does not.
-    if (pilot && this.#tolerance < FIRST_THRESHOLD / 10) {
-      this.#threshold /= 2;
-      if (capped) this.#cap = 2 * PILOT_RANK;
-    }
+    this.#threshold /= capped ? growth * growth : 4;
     const stepMatters = this.#model.timeDependent || shorterSteps;
     this.#phase *= stepMatters ? 0.7 : capped ? 0.96 : 0.8;
   }

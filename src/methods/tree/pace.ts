@@ -13,7 +13,8 @@ import type { TreeSettings } from "./settings.ts";
 const FIELD_PHASE = 0.25;
 /** Interpolation has points on one side only at the start and the end, so the steps there are this much shorter. */
 const END_STEP = 0.35;
-const MOST_GROWTH = 1.5;
+/** From one pair of sweeps to the next. Early steps are cheap, and the observables often change fastest there. */
+const MOST_GROWTH = 1.15;
 /** A run in a field counts as this many radians at least: a start at rest says nothing of a field that is yet to rise. */
 const LEAST_PHASE_IN_FIELD = 16;
 const MOST_PHASE = 1e8;
