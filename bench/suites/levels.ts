@@ -37,12 +37,17 @@ async function besideSciPy(quanta: number, levels: number): Promise<Table> {
         })
       : undefined;
     const theirs: { levels: number[]; solve: number } | undefined = rival && JSON.parse(rival.stdout);
+    const found = inWavenumbers(ours.value);
+    // One start vector may miss a degenerate partner; eigsh then returns a higher level in its place.
+    const shared = theirs?.levels.filter((level) => level < found[levels - 1] + 1e-3);
     rows.push({
       threads,
       "psitree, s": ours.seconds,
       "eigsh, s": theirs?.solve,
       "speed-up": ratio(theirs?.solve, ours.seconds),
-      "difference, cm-1": theirs && largestDifference(inWavenumbers(ours.value), theirs.levels),
+      "difference, cm-1":
+        shared && Math.max(...shared.map((level) => Math.min(...found.map((own) => Math.abs(own - level))))),
+      "partners that eigsh missed": shared && levels - shared.length,
     });
   }
   return {

@@ -3,7 +3,6 @@
 import { multiply, qr } from "../../../bindings/linalg.ts";
 import { scope } from "../../../bindings/memory.ts";
 import { Tensor } from "../../../bindings/tensor.ts";
-import type { Wavefunction } from "../../tensor/wavefunction.ts";
 import type { Solved } from "../eigen/solver.ts";
 import type { Modals } from "./modals.ts";
 import { isUnsized } from "./primitives.ts";
@@ -37,7 +36,7 @@ export function modeDensities({ model, sizes, functions }: Modals, blocks: reado
     });
     return Tensor.from([rows.size, sizes[mode]], [...rows.values()].flat());
   };
-  const densities: Pick<Wavefunction, "visitModes"> = {
+  return {
     visitModes(modes, visit) {
       for (const mode of modes) {
         if (isUnsized(model, mode) || !states.flat().includes(1)) continue;
@@ -45,5 +44,4 @@ export function modeDensities({ model, sizes, functions }: Modals, blocks: reado
       }
     },
   };
-  return densities as Solved["state"];
 }
