@@ -117,3 +117,13 @@ test("the automatic scheme is not deceived by shells that change nothing", async
     ),
   ).toBeLessThan(error.estimate);
 });
+
+test("the automatic MFCI does not take bases that symmetry keeps idle for convergence", async () => {
+  const hamiltonian = "(p(x)^2 + x^2)/2 + 0.55*(p(y)^2 + y^2) + 0.1*x^2*y^2";
+  for (const levels of [1, 3]) {
+    const job = { modes: oscillators(["x", "y"]), hamiltonian, levels };
+    const found = await run({ ...job, method: "mfci", tolerance: 1e-6 });
+    const energies = found.levels.map(({ energy }) => energy);
+    expect(distance(energies, await onGrid(job))).toBeLessThan(1e-6);
+  }
+});

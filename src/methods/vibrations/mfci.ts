@@ -27,6 +27,8 @@ const MOST_ROUNDS = 100;
 const SETTLED = 1e-9;
 /** The automatic scheme keeps its last matrix, which is nearly dense, below this size. */
 const MOST_AUTOMATIC = 7000;
+/** Even terms couple only every second quantum, and the threshold takes this many rises to gain two. */
+const STRIDE = 2;
 
 type Work<Value> = Generator<void, Value, void>;
 
@@ -197,7 +199,7 @@ function* automaticLevels(model: Model, { tolerance }: Request): Pieces<Solved> 
     freeModals(sequence.stage);
     return { levels };
   }
-  const findings = yield* refined(rung, tolerance ?? DEFAULT_ACCURACY * probe.quantum);
+  const findings = yield* refined(rung, tolerance ?? DEFAULT_ACCURACY * probe.quantum, STRIDE);
   if (!findings)
     throw new InputError('This model is too large for mfci without "mfci.steps"; vci can treat it.', "method");
   return { findings };

@@ -13,30 +13,31 @@ export interface Rung {
   complete?: boolean;
 }
 
-/** `rung` gives the levels of each basis in turn, and undefined once there is no larger one. */
+/**
+ * `rung` gives the levels of each basis in turn, and undefined once there is no larger one. Each is compared with the
+ * one `stride` before it, since those between may add only configurations that symmetry keeps from coupling.
+ */
 export function* refined(
   rung: (index: number) => Pieces<Rung | undefined>,
   tolerance: number,
+  stride = 1,
 ): Pieces<Findings | undefined> {
   let levels: Level[] | undefined;
-  let steps: number[] = [];
-  let lastChange = Infinity;
+  const history: { levels: Level[]; change: number }[] = [];
   for (let index = 0; ; index++) {
     const next = yield* rung(index);
     if (!next)
       return levels && findingsOf(levels, "comparison", ["The levels have not converged: no larger basis fits."]);
     if (next.complete) return findingsOf(next.levels, "convergence");
-    const before = levels;
-    const [earlier, energies] = [steps, next.levels.map(({ energy }) => energy)];
-    steps = energies.map((energy, level) => Math.abs(energy - (before?.[level].energy ?? energy)));
-    // A level may stand still for one step, which added only functions of another symmetry.
-    const changes = steps.map((step, level) => Math.max(step, (earlier[level] ?? 0) / 4));
+    const { levels: before, change: lastChange = Infinity } = history[Math.max(0, index - stride)] ?? {};
+    const changes = next.levels.map(({ energy }, level) => Math.abs(energy - (before?.[level].energy ?? energy)));
     const change = Math.max(...changes);
     const ratio = Math.min(RATIOS.worst, Math.max(RATIOS.best, change / lastChange || 0));
+    // A single level may stand still for one step, by the luck of a threshold.
     const errorOf = (level: number): number => (Math.max(changes[level], change / 10) * ratio) / (1 - ratio);
     levels = next.levels.map((level, at) => ({ ...level, error: before && errorOf(at) + (level.error ?? 0) }));
-    if (index > 1 && levels.every(({ error = Infinity }) => error <= tolerance))
-      return findingsOf(levels, "comparison");
-    if (before) lastChange = change;
+    const isSteady = index >= 2 * stride - 1 && index > 1 && history[index - 1].change <= 30 * tolerance;
+    if (isSteady && levels.every(({ error = Infinity }) => error <= tolerance)) return findingsOf(levels, "comparison");
+    history.push({ levels, change: before ? change : Infinity });
   }
 }
