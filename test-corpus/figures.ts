@@ -50,6 +50,13 @@ async function uncoupled(method?: string): Promise<Part[]> {
   return [auto(result, upTo("pyrazine-4-uncoupled/result/auto", 50), 1, 1e-4)];
 }
 
+/** The levels in eV, with `count` functions for each mode. */
+async function cof4(count = 2): Promise<number[]> {
+  const edit = (text: string): string => text.replace(/(v0\d\s*=\s*)2/g, `$1${count}`);
+  const { levels = [] } = await run(await load("cof4-block-relaxation/CoF4_ev.inp", undefined, edit));
+  return levels.map(({ energy }) => energy * EV);
+}
+
 /** NOCl with the wave function that the original run had at t = 0. */
 export async function storedNocl(): Promise<Job> {
   const numbers = rowsOf(textOf("nocl1/initial-wavefunction.dat")).flat();
@@ -144,21 +151,21 @@ export const FIGURES: Figure[] = [
   {
     name: "cof4-block-relaxation",
     compare: async () => {
-      const path = "cof4-block-relaxation/CoF4_ev.inp";
-      const energies = ({ levels = [] }: Result): number[] => levels.map(({ energy }) => energy * EV);
-      const own = energies(await solve(path));
-      const converged = energies(await solve(path, { method: "relaxation", tolerance: "1e-4 eV" }));
+      const own = await cof4();
       const original = 0.157310175 + 0.160641096 + 0.171630525 + 0.174493674 + 0.177528157;
       const excess = own.length === 5 ? own.reduce((sum, energy) => sum + energy) - original : Number.NaN;
       return [
         { name: "sum of energies above the original's", value: Math.max(0, excess), reference: 0, tolerance: 1e-6 },
-        {
-          name: "levels below better ones",
-          value: own.map((energy, k) => Math.max(0, converged[k] - energy)),
-          reference: [0, 0, 0, 0, 0],
-          tolerance: 0,
-        },
       ];
+    },
+  },
+  {
+    name: "cof4-block-relaxation beside three functions a mode",
+    slow: true,
+    compare: async () => {
+      const [own, better] = [await cof4(), await cof4(3)];
+      const value = own.map((energy, k) => Math.max(0, better[k] - energy));
+      return [{ name: "levels below the better ones", value, reference: [0, 0, 0, 0, 0], tolerance: 0 }];
     },
   },
   { name: "ml-laser-52-states at 50 fs", slow: true, compare: () => laser(50, 1e-3) },
