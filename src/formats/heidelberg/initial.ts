@@ -110,6 +110,7 @@ export class Initial {
         }
       }
       if (key === "file" || key === "read-inwf") {
+        if (this.restarts.length === 0) draft.origins.set("restart", origin);
         draft.origins.set(`restart.${this.restarts.length}`, origin);
         if (keyword.values[1] && !/^(no)?orthopsi$/i.test(keyword.values[1]))
           fail(`"file" has no option "${keyword.values[1]}".`, keyword);
