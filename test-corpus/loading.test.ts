@@ -30,7 +30,7 @@ const REFUSED: Record<string, RegExp> = {
   "co2-cation-template/co2_mctdh.inp": /inp:14: .*"IP.op" is missing/,
   "conical-intersection-fft/tilt_input.inp": /needs [\d.]+ GB of memory/,
   "hexahelicene-template/hexahelicene.inp": /inp:12: .*"hexahelicene_.op" is missing/,
-  "ho1d-superposition/add_restart.inp": /inp:\d+: .*restart file.*"state0/,
+  "ho1d-superposition/add_restart.inp": /inp:7: .*state0/,
   "ho1d-superposition/prop.inp": /inp:\d+: .*restart file.*"suma_iniciales"/,
   "invalid-double-well/double_well.inp": /inp:17: .*"initial-section"/,
   "nehe-relaxation/NeHeplus_inwf_punched.inp": /op:52: .*scouVNeA\/natpot" is missing/,
