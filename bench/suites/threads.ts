@@ -49,14 +49,14 @@ async function compare(cases: Record<string, Case>, repeats: number): Promise<Ta
 
 const pyrazine = (gridUntil: string, treeUntil: string): Record<string, Case> => ({
   [`pyrazine, 4 modes, full grid, ${gridUntil}`]: ["pyrazine-4", { method: "grid", until: gridUntil }],
-  [`pyrazine, 24 modes, tree, ${treeUntil}`]: ["pyrazine-24", { method: "tree", tolerance: 0.02, until: treeUntil }],
+  [`pyrazine, 24 modes, tree, ${treeUntil}`]: ["pyrazine-24", { until: treeUntil }],
 });
 
 export default async function* ({ quick }: SuiteOptions): AsyncIterable<Table> {
   const repeats = quick ? 1 : 3;
   const notes = ["The median time of `run` in a new process, with the two counts taken in turn."];
-  const short = quick ? pyrazine("2 fs", "5 fs") : pyrazine("10 fs", "30 fs");
-  yield { title: "Large jobs", rows: await compare(quick ? short : pyrazine("60 fs", "60 fs"), repeats), notes };
+  const short = quick ? pyrazine("2 fs", "5 fs") : pyrazine("4 fs", "20 fs");
+  yield { title: "Large jobs", rows: await compare(quick ? short : pyrazine("10 fs", "60 fs"), repeats), notes };
 
   const propagate = { until: 20, every: 0.2 };
   const small: Record<string, Case> = {
