@@ -80,6 +80,8 @@ export interface Method {
   takesPackets?: boolean;
   /** Whether it can start from a stored wave function. */
   takesStored?: boolean;
+  /** Whether it reads `eigen`, which asks for other levels than the lowest. */
+  takesEigen?: boolean;
 }
 
 /** A method's name, and how to load it for a task. */

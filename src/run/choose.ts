@@ -44,6 +44,9 @@ async function load(name: string, { task }: Model): Promise<Method> {
 function refusal(method: Method, model: Model): string | undefined {
   if (model.job.packets?.length && !method.takesPackets) return "propagate several packets";
   if ((model.job.restart || model.job.resume) && !method.takesStored) return "start from a stored wave function";
+  const { state, steps } = (model.task.kind === "levels" && model.job.eigen) || {};
+  if (state !== undefined && !method.takesEigen) return 'seek the one state of "eigen.state"; ask for --levels N';
+  if (steps !== undefined && !method.takesEigen) return 'take the Lanczos steps of "eigen.steps"; ask for --levels N';
   return refusalWithFit(method, model);
 }
 

@@ -33,11 +33,17 @@ export interface RunOptions extends JobOptions {
   onProgress?: (progress: Progress) => void;
 }
 
+/** Text that is only a number, other than 0: it was typed, and its unit may have been forgotten. */
+const isBare = (quantity: Quantity): boolean => typeof quantity === "string" && Number(quantity) > 0;
+
 /** The job as the options change it. Errors in what they changed then name the option, not a line of the file. */
 export function withOptions(given: Job, { method, tolerance, levels, until, set = {}, tree }: JobOptions): Job {
   const job = { ...given, origins: { ...given.origins } };
   const blame = (path: string, option: string): void => {
     job.origins[path] = { file: option };
+  };
+  const remark = (text: string): void => {
+    job.remarks = [...(job.remarks ?? []), text];
   };
   for (const [name, value] of Object.entries(set)) {
     const known = job.parameters ?? {};
@@ -56,10 +62,14 @@ export function withOptions(given: Job, { method, tolerance, levels, until, set 
   if (until !== undefined) {
     if (job.levels !== undefined) throw new InputError("--until has no meaning when levels are asked for.");
     const task = job.relax ? "relax" : "propagate";
+    if (isBare(until) && /fs|ps/i.test(String(job[task]?.until)))
+      remark(`--until ${until} has no unit, so it is in atomic units, not in fs.`);
     job[task] = { ...job[task], until };
     blame(`${task}.until`, "--until");
   }
   if (tolerance !== undefined) {
+    if (!job.propagate && isBare(tolerance) && Number(tolerance) >= 1e-3)
+      remark(`--tolerance ${tolerance} has no unit, so it is in hartree, not in cm-1.`);
     [job.tolerance, job.tree] = [tolerance, undefined];
     if (["grid", "tree", "mctdh", "vpt2"].includes(job.method ?? "")) job.method = undefined;
     blame("tolerance", "--tolerance");

@@ -11,6 +11,7 @@ import { validateJob } from "../model/schema.ts";
 import { type Choice, choose } from "./choose.ts";
 import { withExtras } from "./extras.ts";
 import { type RunOptions, withOptions } from "./options.ts";
+import { unusedWarnings } from "./unused.ts";
 
 export interface Prepared {
   model: Model;
@@ -38,7 +39,8 @@ export async function modelAndChoice(
 ): Promise<Pick<Prepared, "model" | "choice">> {
   const build = await withExtras(job, (plain) => buildModel(plain, options.functions));
   const model = owner.run(() => build(job));
-  return { model, choice: await choose(model, options, (question) => owner.run(question)) };
+  const choice = await choose(model, options, (question) => owner.run(question));
+  return { model: { ...model, warnings: [...model.warnings, ...unusedWarnings(model, choice.name, options)] }, choice };
 }
 
 /** The model lives in `owner`. Errors point into the job's file. */

@@ -24,6 +24,7 @@ function otherVectors(model: Model): number {
 
 export const lanczos: Method = {
   takesStored: true,
+  takesEigen: true,
   takesPotentials: () => true,
   refuses({ task, job }) {
     if (task.kind !== "levels") return "propagate or relax; it finds levels";

@@ -202,6 +202,7 @@ class Search {
 
 export const relaxation: Method = {
   takesStored: true,
+  takesEigen: true,
   refuses(model) {
     const { task, job } = model;
     if (task.kind !== "levels") return "propagate in real or imaginary time; it finds levels";

@@ -1,0 +1,32 @@
+// What a job asks for that its method will not give, so that nothing is passed over in silence.
+
+import type { Model } from "../model/model.ts";
+import type { RunOptions } from "./options.ts";
+
+/** The keys that hold settings, and the methods that read them. */
+const READERS = {
+  tree: ["tree"],
+  mctdh: ["mctdh", "relaxation"],
+  eigen: ["lanczos", "relaxation"],
+  vci: ["vci"],
+  mfci: ["mfci"],
+  contracted: ["contracted"],
+  vpt2: ["vpt2"],
+} as const;
+
+export function unusedWarnings({ job, task }: Model, method: string, { timeLimit, errorBound }: RunOptions): string[] {
+  const levels = task.kind === "levels";
+  const reads = (key: keyof typeof READERS): boolean => READERS[key].some((name) => name === method);
+  // Naming a method or a tolerance sets the other methods' settings aside on purpose.
+  const keys = (job.method ?? job.tolerance) === undefined ? (Object.keys(READERS) as (keyof typeof READERS)[]) : [];
+  return [
+    ...keys.map((key) => job[key] && !reads(key) && `The method ${method} has no use for the job's "${key}".`),
+    levels && Object.keys(job.expectations ?? {}).length > 0 && "Expectation values are not computed for levels.",
+    job.dipole && !levels && 'The "dipole" serves only the intensities of levels; it does not act in this run.',
+    job.dipole && levels && reads("eigen") && `The method ${method} gives no intensities; vci does.`,
+    levels && timeLimit !== undefined && "A search for levels cannot stop early, so the time limit has no effect.",
+    errorBound &&
+      (task.kind !== "propagate" || !["grid", "tree"].includes(method)) &&
+      "Only grid and tree, in real time, give an error bound.",
+  ].filter((warning) => typeof warning === "string");
+}
