@@ -71,6 +71,14 @@ export interface Density {
   values: number[][][];
 }
 
+/** A density at the one time of a frame. */
+export interface Snapshot extends Density {
+  /** [electronic state][point]: the wave function's phase, in a model of one mode. */
+  phases?: number[][];
+  /** [electronic state][point]: a cut through the diabatic potentials. It is left out while it stays the same. */
+  potential?: number[][];
+}
+
 /** What leaves through the absorbing terms on one set of modes. */
 export interface Flux {
   modes: string[];
@@ -189,6 +197,8 @@ export interface Frame {
   expectations: Record<string, { re: number; im: number }>;
   /** The points that have become known since the last frame. */
   autocorrelation: Autocorrelation;
+  /** Those that the option `watch` asks for. */
+  densities?: Snapshot[];
 }
 
 export interface Progress {

@@ -1,0 +1,51 @@
+// The papers to cite for a result. report.html and the playground list them.
+
+import type { Result } from "../model/result.ts";
+
+const DVR = "Light and Carrington, Adv. Chem. Phys. 114, 263 (2000): discrete variable representations.";
+const MCTDH = "Beck, Jäckle, Worth and Meyer, Phys. Rep. 324, 1 (2000): MCTDH.";
+const DAVIDSON = "Davidson, J. Comput. Phys. 17, 87 (1975): the eigensolver.";
+const VARIATIONAL = "Bowman, Carrington and Meyer, Mol. Phys. 106, 2145 (2008): variational vibrational levels.";
+
+/** By the method's name, in alphabetical order. Each is "authors, journal volume, page (year): what it gives." */
+export const METHOD_PAPERS: Record<string, readonly string[]> = {
+  contracted: [VARIATIONAL],
+
+  grid: [DVR, "Park and Light, J. Chem. Phys. 85, 5870 (1986): short iterative Lanczos."],
+
+  lanczos: [DVR, DAVIDSON],
+
+  mctdh: [MCTDH, "Beck and Meyer, Z. Phys. D 42, 113 (1997): the constant mean field scheme."],
+
+  mfci: ["Cassam-Chenaï and Liévin, Int. J. Quantum Chem. 93, 245 (2003): mean-field configuration interaction."],
+
+  relaxation: [MCTDH, DAVIDSON],
+
+  tree: [
+    "Lubich, Oseledets and Vandereycken, SIAM J. Numer. Anal. 53, 917 (2015): the projector-splitting integrator.",
+    "Lindoy, Kloss and Reichman, J. Chem. Phys. 155, 174109 (2021): the same on trees.",
+    "Ren, Li, Jiang and Shuai, J. Chem. Phys. 153, 084118 (2020): compressed operators.",
+  ],
+
+  vci: [VARIATIONAL, "Fetherolf and Berkelbach, J. Chem. Phys. 154, 074104 (2021): selected configurations."],
+
+  vpt2: ["Rosnik and Polik, Mol. Phys. 112, 261 (2014): perturbation theory with resonances."],
+
+  vscf: [VARIATIONAL],
+};
+
+/** For results that have the field, whatever their method. */
+const FIELD_PAPERS: Partial<Record<keyof Result, readonly string[]>> = {
+  fit: ["Jäckle and Meyer, J. Chem. Phys. 104, 7974 (1996): potentials in product form."],
+
+  flux: ["Jäckle and Meyer, J. Chem. Phys. 105, 6778 (1996): flux analysis with absorbers."],
+
+  molecule: ["Watson, Mol. Phys. 15, 479 (1968): the Hamiltonian in normal coordinates."],
+};
+
+export function citationsOf(result: Result): string[] {
+  const ofFields = Object.entries(FIELD_PAPERS).flatMap(([field, papers]) =>
+    result[field as keyof Result] ? papers : [],
+  );
+  return [...new Set([...(METHOD_PAPERS[result.method] ?? []), ...ofFields])];
+}
