@@ -25,6 +25,8 @@ export interface Model {
   /** Real start and symmetric, constant H: then C(t + t') is the unconjugated overlap of psi(t) and psi(t'). */
   mirrored: boolean;
   warnings: readonly string[];
+  /** The densities that frames are to carry. */
+  watch?: boolean | (string | string[])[];
 }
 
 /** The job must have passed `validateJob`. */

@@ -28,9 +28,12 @@ export interface RunOptions extends JobOptions {
   errorBound?: boolean;
   /** Functions that the job's expressions may call by name, such as a potential V(x, y). */
   functions?: Functions;
+  /** Densities for the frames alone: modes, or pairs of modes; `true` for every mode. The result stays the same. */
+  watch?: boolean | (string | string[])[];
   signal?: AbortSignal;
   onFrame?: (frame: Frame) => void;
-  onProgress?: (progress: Progress) => void;
+  /** If it returns a promise, the run waits for that. */
+  onProgress?: (progress: Progress) => unknown;
 }
 
 /** Text that is only a number, other than 0: it was typed, and its unit may have been forgotten. */

@@ -5,6 +5,7 @@ import type { Propagator, Solver } from "../methods/method.ts";
 import type { Model } from "../model/model.ts";
 import type { ErrorEstimate, Findings, Frame, Progress } from "../model/result.ts";
 import { EdgeWatch } from "./edges.ts";
+import { watched } from "./extras.ts";
 import { propagate } from "./propagate.ts";
 import { relax } from "./relax.ts";
 
@@ -46,14 +47,9 @@ export function* owned<Value>(steps: () => Steps<Value>): Steps<Value> {
 export function* drive(model: Model, stepper: Propagator | Solver, pass: number, tolerance?: number): Steps<Outcome> {
   const { task } = model;
   if (stepper.kind === "propagator") {
-    if (task.kind === "propagate") return yield* propagate(model, task, stepper, pass);
-    return yield* relax(
-      model,
-      task.kind === "relax" ? task : { kind: "relax", until: undefined, every: undefined },
-      stepper,
-      pass,
-      tolerance,
-    );
+    if (task.kind === "propagate") return yield* watched(model, stepper, propagate(model, task, stepper, pass));
+    const relaxation = task.kind === "relax" ? task : { kind: "relax" as const, until: undefined, every: undefined };
+    return yield* watched(model, stepper, relax(model, relaxation, stepper, pass, tolerance));
   }
   for (let fraction = 0; fraction < 1; ) {
     fraction = stepper.advance();

@@ -9,7 +9,7 @@ import { buildModel, type Model } from "../model/model.ts";
 import type { MoleculeSummary } from "../model/result.ts";
 import { validateJob } from "../model/schema.ts";
 import { type Choice, choose } from "./choose.ts";
-import { withExtras } from "./extras.ts";
+import { withExtras, withWatch } from "./extras.ts";
 import { type RunOptions, withOptions } from "./options.ts";
 import { unusedWarnings } from "./unused.ts";
 
@@ -38,7 +38,10 @@ export async function modelAndChoice(
   owner: Owner,
 ): Promise<Pick<Prepared, "model" | "choice">> {
   const build = await withExtras(job, (plain) => buildModel(plain, options.functions));
-  const model = owner.run(() => build(job));
+  const model = await withWatch(
+    owner.run(() => build(job)),
+    options.watch,
+  );
   const choice = await choose(model, options, (question) => owner.run(question));
   return { model: { ...model, warnings: [...model.warnings, ...unusedWarnings(model, choice.name, options)] }, choice };
 }

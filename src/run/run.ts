@@ -24,7 +24,7 @@ async function* pump<Value>(steps: Steps<Value>, options: RunOptions): AsyncGene
       useThreads(options.threads);
       const step = steps.next();
       if (step.done) return step.value;
-      options.onProgress?.(step.value.progress);
+      await options.onProgress?.(step.value.progress);
       for (const frame of step.value.frames) {
         options.onFrame?.(frame);
         yield frame;

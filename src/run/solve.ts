@@ -31,7 +31,13 @@ function* once(model: Model, { method, request }: Choice, control: Control): Ste
   const { task } = model;
   const sparse =
     task.kind === "propagate" ? { ...task, every: 2 * task.every, correlationEvery: 2 * task.correlationEvery } : task;
-  const plain: Model = { ...model, task: sparse, expectations: new Map(), job: { ...model.job, record: undefined } };
+  const plain: Model = {
+    ...model,
+    task: sparse,
+    watch: false,
+    expectations: new Map(),
+    job: { ...model.job, record: undefined },
+  };
   const coarse = yield* unseen(owned(() => drive(plain, coarser(plain, request), control.pass++, request.tolerance)));
   const estimate = distance(run.findings, coarse.findings) + run.interpolationError + (error?.estimate ?? 0);
   return withError(run, { estimate, kind: "comparison" });
