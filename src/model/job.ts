@@ -2,8 +2,10 @@
 
 import type { EigenKeys } from "./keys/eigen.ts";
 import type { FitKeys } from "./keys/fit.ts";
+import type { ManyModeKeys } from "./keys/many.ts";
 import type { MctdhKeys } from "./keys/mctdh.ts";
 import type { MoleculeKeys } from "./keys/molecule.ts";
+import type { RateKeys } from "./keys/rate.ts";
 import type { RecordKeys } from "./keys/record.ts";
 import type { VibrationsKeys } from "./keys/vibrations.ts";
 
@@ -145,7 +147,15 @@ export interface Origin {
   line?: number;
 }
 
-export interface Job extends MctdhKeys, EigenKeys, FitKeys, RecordKeys, MoleculeKeys, VibrationsKeys {
+export interface Job
+  extends MctdhKeys,
+    EigenKeys,
+    FitKeys,
+    RecordKeys,
+    RateKeys,
+    ManyModeKeys,
+    MoleculeKeys,
+    VibrationsKeys {
   /** Of this format. */
   version?: 1;
   title?: string;

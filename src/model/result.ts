@@ -3,6 +3,7 @@
 import type { TreeSpec } from "./job.ts";
 import type { FitReport } from "./keys/fit.ts";
 import type { MctdhSpec } from "./keys/mctdh.ts";
+import type { CumulativeProbability, Rate } from "./keys/rate.ts";
 import type { StoredWavefunction } from "./keys/record.ts";
 
 export interface ComplexSeries {
@@ -152,6 +153,18 @@ export interface Findings {
   moments?: Moments[];
   densities?: Density[];
   flux?: Flux[];
+  /** In the order of the job's temperatures. */
+  rates?: Rate[];
+  cumulativeProbability?: CumulativeProbability;
+  /** Of `tdh` and `x-tdh`, at the times of `time`. */
+  hartree?: {
+    /** ln <psi(0)|psi(t)>, which does not underflow however many the modes. The imaginary part is within +-pi. */
+    logOverlap: ComplexSeries;
+    /** A rigorous bound on the distance from the exact wave function. It says nothing beyond 2. */
+    bound?: number[];
+    /** How often `x-tdh` has reset a mode's basis. */
+    resets?: number;
+  };
   /** Ascending; a degenerate level stands once for each partner. */
   levels?: Level[];
   /** The first is the first diagonalisation. */

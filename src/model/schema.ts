@@ -6,8 +6,10 @@ import type { Job, TreeShape } from "./job.ts";
 import { count, expression, maybe, modeFunction, named, numbers, optional, quantity } from "./keys/common.ts";
 import { eigenKeys } from "./keys/eigen.ts";
 import { fitKeys } from "./keys/fit.ts";
+import { manyModeKeys } from "./keys/many.ts";
 import { mctdhKeys } from "./keys/mctdh.ts";
 import { moleculeKeys } from "./keys/molecule.ts";
+import { rateKeys } from "./keys/rate.ts";
 import { recordKeys } from "./keys/record.ts";
 import { vibrationsKeys } from "./keys/vibrations.ts";
 
@@ -115,6 +117,8 @@ export const jobSchema: z.ZodMiniType<Job> = z.strictObject({
   ...eigenKeys,
   ...fitKeys,
   ...recordKeys,
+  ...rateKeys,
+  ...manyModeKeys(basis),
   ...moleculeKeys,
   ...vibrationsKeys,
   origins: z.optional(named(z.strictObject({ file: z.string(), line: z.optional(z.number()) }))),
