@@ -8,5 +8,6 @@ export type { Functions } from "./model/externals.ts";
 export type { Job } from "./model/job.ts";
 export type { Frame, Progress, Result } from "./model/result.ts";
 export type { RunOptions } from "./run/options.ts";
+export { type ResumeOptions, resume } from "./run/resume.ts";
 export { frames, run } from "./run/run.ts";
 export { framesInWorker, runInWorker } from "./web/client.ts";

@@ -187,6 +187,9 @@ export function fluxProbe(model: Model, tape: Tape, carrier: number): Probe {
   const squares: number[] = [];
   return {
     everyStep: true,
+    carry(carry) {
+      for (const [name, list] of Object.entries({ histories, times, squares })) carry.into(`flux ${name}`, list);
+    },
     sample(view, time) {
       let square = 0;
       const rates = absorbers.map((): number[] => []);

@@ -1,5 +1,6 @@
 // What the recordings of a run share.
 
+import type { Carry } from "../model/carry.ts";
 import type { Findings } from "../model/result.ts";
 import type { Network } from "../tensor/network.ts";
 
@@ -19,6 +20,8 @@ export interface Probe {
   /** Called in a scope of its own. */
   sample(view: View, time: number): void;
   finish(): Partial<Findings>;
+  /** What it remembers of later samples than the first, beside the tape. */
+  carry?(carry: Carry): void;
   /** Whether it needs every step, not just those near an output time. */
   everyStep?: boolean;
 }

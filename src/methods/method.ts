@@ -1,6 +1,7 @@
 // What the runner asks of a method. Every call is made inside the run's `Owner`, so a method keeps what it holds.
 
 import type { Complex } from "../../bindings/complex.ts";
+import type { Carry } from "../model/carry.ts";
 import type { Model } from "../model/model.ts";
 import type { Findings } from "../model/result.ts";
 import type { Task } from "../model/task.ts";
@@ -15,6 +16,11 @@ export interface Propagator {
   readonly ownSteps: boolean;
   /** Floating-point operations so far, if it counts them. */
   readonly work?: number;
+  /**
+   * The numbers by which its steps depend on the end time: none, if it is empty. A run is extended only while they stay
+   * the same, and without this it is made anew.
+   */
+  readonly pacing?: readonly number[];
   /** One step, which ends at `limit` or before. */
   advance(limit: number): void;
   /** <psi|H|psi>, not divided by the norm. */
@@ -23,6 +29,8 @@ export interface Propagator {
   expectation(name: string): Complex;
   /** What only the method knows: its error, its settings, its warnings. */
   findings(): Findings;
+  /** For checkpoints: all that `advance` changes, the time and the state included. */
+  carry(carry: Carry): void;
 }
 
 /** Any other calculation, in pieces short enough to show progress and to cancel between. */
@@ -33,6 +41,10 @@ export interface Solver {
   /** Does one piece, and returns the fraction that is done: 1 when, and only when, it has finished. */
   advance(): number;
   findings(): Findings;
+  /** For checkpoints: all that `advance` changes. It is not called once the solver has finished. */
+  carry(carry: Carry): void;
+  /** True at a pause where it cannot be carried. Before the first piece, it always can. */
+  readonly midway?: boolean;
 }
 
 export interface Request {
@@ -52,6 +64,18 @@ export interface Ladder {
   learn(shorterSteps: boolean): void;
   /** Goes on with the same model on larger grids. A ladder without this is climbed again from the bottom. */
   rebase?(model: Model): void;
+  /** For checkpoints: all that `next` and `learn` change, but the run itself. It is called before `next`. */
+  carry(carry: Carry): void;
+}
+
+/** A mean over independent samples, cut into parts that can run on different machines. */
+export interface Ensemble<Sums = unknown> {
+  /** Their number, which depends on the job alone. */
+  readonly parts: number;
+  /** `sums` is asked in place of `findings`, and gives plain data that JSON keeps: finite numbers in arrays and objects. */
+  start(part: number): Omit<Solver, "findings"> & { sums(): Sums };
+  /** From the sums of all parts, in order: the findings of the method's own `start`, bit for bit. */
+  join(sums: readonly Sums[]): Findings;
 }
 
 export interface Method {
@@ -68,6 +92,8 @@ export interface Method {
    * The model's output times are twice as far apart.
    */
   coarser?(model: Model, request: Request): Propagator;
+  /** The same run as `start`, in parts. Undefined if this one cannot be cut, as when it samples until a tolerance is met. */
+  ensemble?(model: Model, request: Request): Ensemble | undefined;
   /** The floating-point operations that it expects to need, roughly. */
   cost?(model: Model, request: Request): number;
   /** Whether the job says how to run it. If not, and there is a ladder, the run gets a default tolerance. */

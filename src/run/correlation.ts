@@ -3,6 +3,7 @@
 
 import { type Complex, complex, times } from "../../bindings/complex.ts";
 import { phase } from "../../bindings/elementary.ts";
+import type { Carry } from "../model/carry.ts";
 import type { Autocorrelation } from "../model/result.ts";
 import type { Propagation } from "../model/task.ts";
 import type { Wavefunction } from "../tensor/wavefunction.ts";
@@ -59,6 +60,19 @@ export class Correlation {
       add(2 * time, state.overlap(state, false));
       this.#last?.state.free();
       if (this.pairing === "mirrored") this.#last = { time, state: state.copy() };
+    }
+  }
+
+  carry(carry: Carry, now: number, state: Wavefunction): void {
+    this.series.carry(carry);
+    this.#next = carry("next", this.#next);
+    const last = this.#last;
+    if (!last || this.pairing !== "mirrored") return;
+    last.time = carry("time", last.time);
+    if (last.time !== now - this.origin) last.state.carry(carry);
+    else if (carry.restoring) {
+      last.state.free();
+      last.state = state.copy();
     }
   }
 

@@ -11,12 +11,11 @@ export interface EdgeWeight {
 }
 
 export class EdgeWatch {
-  /** The largest so far, for each mode. */
-  readonly weights: EdgeWeight[];
-
-  constructor(readonly space: Space) {
-    this.weights = space.modes.map(() => ({ position: 0, momentum: 0 }));
-  }
+  /** `weights` are the largest so far, for each mode. */
+  constructor(
+    readonly space: Space,
+    readonly weights: EdgeWeight[] = space.modes.map(() => ({ position: 0, momentum: 0 })),
+  ) {}
 
   look(state: Pick<Wavefunction, "visitModes">): void {
     const { modes } = this.space;

@@ -34,6 +34,10 @@ export interface RunOptions extends JobOptions {
   onFrame?: (frame: Frame) => void;
   /** If it returns a promise, the run waits for that. */
   onProgress?: (progress: Progress) => unknown;
+  /** Gets a checkpoint for `resume`: at the start, at intervals, at the end, and when `signal` cancels the run. */
+  onCheckpoint?: (checkpoint: Uint8Array) => void | Promise<void>;
+  /** The seconds between checkpoints. By default 60, or more where they are slow to store. */
+  checkpointEvery?: number;
 }
 
 /** Text that is only a number, other than 0: it was typed, and its unit may have been forgotten. */

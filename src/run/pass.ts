@@ -2,6 +2,7 @@
 
 import { Owner } from "../../bindings/memory.ts";
 import type { Propagator, Solver } from "../methods/method.ts";
+import type { Carry } from "../model/carry.ts";
 import type { Model } from "../model/model.ts";
 import type { ErrorEstimate, Findings, Frame, Progress } from "../model/result.ts";
 import { EdgeWatch } from "./edges.ts";
@@ -12,6 +13,12 @@ import { relax } from "./relax.ts";
 export interface Update {
   progress: Progress;
   frames: Frame[];
+  /** The whole pass, if a checkpoint can be made here. It is restored at the first pause that has this. */
+  carry?(carry: Carry): void;
+  /** Up to the time `last`, a run to a later end with the same `pacing` takes the same steps. */
+  extensible?: { pacing: readonly number[]; time: number; last: number };
+  /** Floating-point operations so far in the pass, if they are counted. */
+  work?: number;
 }
 
 /** A calculation that pauses after each short piece of work. */
@@ -35,7 +42,8 @@ export function* owned<Value>(steps: () => Steps<Value>): Steps<Value> {
         return pieces.next();
       });
       if (piece.done) return piece.value;
-      yield piece.value;
+      const { carry } = piece.value;
+      yield { ...piece.value, carry: carry && ((given) => owner.run(() => carry(given))) };
     }
   } finally {
     pieces?.return(undefined as Value);
@@ -51,9 +59,10 @@ export function* drive(model: Model, stepper: Propagator | Solver, pass: number,
     const relaxation = task.kind === "relax" ? task : { kind: "relax" as const, until: undefined, every: undefined };
     return yield* watched(model, stepper, relax(model, relaxation, stepper, pass, tolerance));
   }
-  for (let fraction = 0; fraction < 1; ) {
-    fraction = stepper.advance();
-    yield { progress: { pass, fraction }, frames: [] };
+  const carry = (carry: Carry): void => stepper.carry(carry.part("method"));
+  for (let fraction = 0; ; fraction = stepper.advance()) {
+    yield { progress: { pass, fraction }, frames: [], carry: fraction >= 1 || stepper.midway ? undefined : carry };
+    if (fraction >= 1) break;
   }
   const edges = stepper.state && new EdgeWatch(model.space);
   if (stepper.state) edges?.look(stepper.state);
@@ -65,6 +74,8 @@ export interface Control {
   pass: number;
   /** The time, as `Date.now` gives it, after which refining stops. */
   deadline: number;
+  /** Between passes: takes plain data into the checkpoints, and the first time out of the one that is resumed. */
+  mark(name: string, carrier: (carry: Carry) => void): void;
   /** The unsized bases that must grow for this accuracy, and their new numbers of points. */
   enlargements(outcome: Outcome, accuracy: number | undefined): Map<string, number>;
 }
@@ -74,6 +85,12 @@ export interface Solution extends Outcome {
   points?: Map<string, number>;
   /** The choice's rival has become the cheaper way to the tolerance. */
   outgrown?: boolean;
+}
+
+export function carriedOutcome(carry: Carry, { space }: Model, outcome: Outcome | undefined): Outcome | undefined {
+  const stored = carry("outcome", outcome && { ...outcome, edges: outcome.edges?.weights });
+  if (!carry.restoring) return outcome;
+  return stored && { ...stored, edges: stored.edges && new EdgeWatch(space, stored.edges) };
 }
 
 export function withError(outcome: Outcome, error: ErrorEstimate, warning?: string): Outcome {

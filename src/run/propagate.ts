@@ -1,6 +1,7 @@
 // Drives a propagator through real time, and records it.
 
 import type { Propagator } from "../methods/method.ts";
+import type { Carry } from "../model/carry.ts";
 import type { Model } from "../model/model.ts";
 import type { Frame } from "../model/result.ts";
 import type { Propagation } from "../model/task.ts";
@@ -26,6 +27,16 @@ export function* propagate(model: Model, task: Propagation, propagator: Propagat
   const pairing = model.mirrored ? "mirrored" : origin && recorder ? recorder.overlapWithStart() : "start";
   const correlation = new Correlation(task, pairing, propagator.ownSteps, first[ENERGY_COLUMN], origin?.time);
   let nextLook = task.from;
+  const carry = (carry: Carry): void => {
+    propagator.carry(carry.part("method"));
+    nextLook = carry("look", nextLook);
+    carry.into("frames", frames);
+    carry.into("edges", edges.weights);
+    series.carry(carry);
+    correlation.carry(carry.part("correlation"), propagator.time, propagator.state);
+    recorder?.carry(carry.part("record"));
+  };
+  const pacing = propagator.ownSteps ? undefined : propagator.pacing?.concat(task.every, task.correlationEvery);
   for (;;) {
     const complete = propagator.time >= task.until;
     if (propagator.time >= nextLook || complete) {
@@ -48,8 +59,11 @@ export function* propagate(model: Model, task: Propagation, propagator: Propagat
     yield {
       progress: { pass, fraction: complete ? 1 : (propagator.time - task.from) / span },
       frames: frames.slice(known),
+      carry,
+      extensible: pacing && { pacing, time: propagator.time, last: outputs.at(-2) ?? -Infinity },
+      work: propagator.work,
     };
-    if (complete) break;
+    if (propagator.time >= task.until) break;
     propagator.advance(propagator.ownSteps ? task.until : outputs[frames.length]);
   }
   const populationDoubts = series.doubts.slice(

@@ -8,6 +8,7 @@ import { absorbersOf, fluxEnergies, fluxProbe } from "../analysis/flux.ts";
 import type { Probe, Tape } from "../analysis/probe.ts";
 import { Reduced } from "../analysis/reduced.ts";
 import type { Propagator } from "../methods/method.ts";
+import type { Carry } from "../model/carry.ts";
 import { InputError } from "../model/errors.ts";
 import type { StoredWavefunction } from "../model/keys/record.ts";
 import type { Model } from "../model/model.ts";
@@ -142,6 +143,15 @@ export class Recorder {
           time,
         ),
       );
+  }
+
+  /** It is restored after its first sample, so what it takes from the start need not be stored. */
+  carry(carry: Carry): void {
+    [this.#next, this.#since] = carry("place", [this.#next, this.#since]);
+    carry.into("steps", this.#steps);
+    this.#tape.carry(carry);
+    for (const probe of this.#probes) probe.carry?.(carry);
+    this.#unconjugated?.carry(carry.part("unconjugated"), this.#propagator.time, this.#propagator.state);
   }
 
   finish(outputs: readonly number[]): Findings {

@@ -7,7 +7,16 @@ import type { Model } from "../model/model.ts";
 import type { ErrorEstimate, Findings } from "../model/result.ts";
 import type { Choice } from "./choose.ts";
 import { extrapolatedError } from "./estimate.ts";
-import { type Control, drive, type Outcome, owned, type Solution, type Steps, withError } from "./pass.ts";
+import {
+  type Control,
+  carriedOutcome,
+  drive,
+  type Outcome,
+  owned,
+  type Solution,
+  type Steps,
+  withError,
+} from "./pass.ts";
 
 const MOST_PASSES = 24;
 /** A pass costs about this many times the one before, and the tree's arithmetic is about twice as fast as the grid's. */
@@ -29,6 +38,15 @@ export class Refinement {
   #error: ErrorEstimate = { estimate: LARGEST_ERROR, kind: "comparison" };
 
   constructor(readonly ladder: Ladder) {}
+
+  mark(model: Model, { name }: Choice, control: Control): void {
+    control.mark(`ladder ${name}`, (carry) => {
+      this.ladder.carry(carry.part("method"));
+      carry.into("runs", this.#runs);
+      [this.#passes, this.#error] = carry("error", [this.#passes, this.#error] as const);
+      this.#best = carriedOutcome(carry, model, this.#best);
+    });
+  }
 
   /** Gives up, and says which budget ended, unless the pass is needed for any estimate at all. */
   *#rung(model: Model, { request }: Choice, control: Control, tolerance: number): Steps<Rung | string> {
@@ -66,6 +84,7 @@ export class Refinement {
   *climb(model: Model, choice: Choice, control: Control, tolerance: number): Steps<Solution> {
     let stop = "the runs do not converge";
     while (this.#passes < MOST_PASSES) {
+      this.mark(model, choice, control);
       let run: Rung | string;
       try {
         run = yield* owned(() => this.#rung(model, choice, control, tolerance));

@@ -2,6 +2,7 @@
 
 import { log } from "../../bindings/elementary.ts";
 import type { Propagator } from "../methods/method.ts";
+import type { Carry } from "../model/carry.ts";
 import type { Model } from "../model/model.ts";
 import type { Frame } from "../model/result.ts";
 import type { Relaxation } from "../model/task.ts";
@@ -35,6 +36,12 @@ export function* relax(
   const recorder = recorderOf(model, propagator, 0);
   recorder?.stepped();
   let [estimate, settled] = [Infinity, 0];
+  const carry = (carry: Carry): void => {
+    propagator.carry(carry.part("method"));
+    [estimate, settled] = carry("convergence", [estimate, settled]);
+    carry.into("frames", frames);
+    recorder?.carry(carry.part("record"));
+  };
   for (;;) {
     const frame = frameOf(model, pass, propagator.time, observe(model, propagator));
     frames.push(frame);
@@ -46,8 +53,8 @@ export function* relax(
       until < Infinity
         ? frame.time / until
         : Math.max(0, Math.min(0.99, log(fall / estimate) / log((4 * fall) / tolerance) || 0));
-    yield { progress: { pass, fraction }, frames: [frame] };
-    if (until < Infinity ? frame.time >= until : settled === 3 || frames.length === MOST_FRAMES) break;
+    yield { progress: { pass, fraction }, frames: [frame], carry };
+    if (until < Infinity ? propagator.time >= until : settled === 3 || frames.length === MOST_FRAMES) break;
     const limit =
       every === undefined ? Infinity : frames.length * every > until - 1e-9 * every ? until : frames.length * every;
     // A tree's steps come in pairs, and only whole pairs lower the energy steadily.

@@ -1,5 +1,7 @@
 // Values at a method's own times, read at the output times.
 
+import type { Carry } from "../model/carry.ts";
+
 const STENCIL = 10;
 
 function lagrange(
@@ -33,6 +35,11 @@ export class Series {
   add(time: number, row: readonly number[]): void {
     this.#times.push(time);
     this.#rows.push(row);
+  }
+
+  carry(carry: Carry): void {
+    [this.#times, this.#rows] = carry("series", [this.#times, this.#rows] as const);
+    carry.into("doubts", this.doubts);
   }
 
   /** The row that was added at this time, if there is one. */

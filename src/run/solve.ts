@@ -4,7 +4,16 @@ import { withMemory } from "../../bindings/memory.ts";
 import type { Model } from "../model/model.ts";
 import type { Choice } from "./choose.ts";
 import { distance } from "./estimate.ts";
-import { type Control, drive, owned, type Solution, type Steps, withError } from "./pass.ts";
+import {
+  type Control,
+  carriedOutcome,
+  drive,
+  type Outcome,
+  owned,
+  type Solution,
+  type Steps,
+  withError,
+} from "./pass.ts";
 import { Refinement } from "./refine.ts";
 
 /** The same steps without their frames. */
@@ -20,7 +29,13 @@ function* unseen<Value>(steps: Steps<Value>): Steps<Value> {
 }
 
 function* once(model: Model, { method, request }: Choice, control: Control): Steps<Solution> {
-  const run = yield* owned(() => drive(model, method.start(model, request), control.pass++, request.tolerance));
+  let run: Outcome | undefined;
+  const mark = (): void =>
+    control.mark("once", (carry) => {
+      run = carriedOutcome(carry, model, run);
+    });
+  mark();
+  run ??= yield* owned(() => drive(model, method.start(model, request), control.pass++, request.tolerance));
   const points = control.enlargements(run, request.tolerance);
   if (points.size > 0) return { ...run, points };
   const { error } = run.findings;
@@ -38,6 +53,7 @@ function* once(model: Model, { method, request }: Choice, control: Control): Ste
     expectations: new Map(),
     job: { ...model.job, record: undefined },
   };
+  mark();
   const coarse = yield* unseen(owned(() => drive(plain, coarser(plain, request), control.pass++, request.tolerance)));
   const estimate = distance(run.findings, coarse.findings) + run.interpolationError + (error?.estimate ?? 0);
   return withError(run, { estimate, kind: "comparison" });
@@ -62,6 +78,8 @@ export class Solving {
       refinement = new Refinement(ladder);
       this.#refinements.set(name, refinement);
     }
-    return yield* refinement.climb(model, choice, this.control, tolerance);
+    const solution = yield* refinement.climb(model, choice, this.control, tolerance);
+    refinement.mark(model, choice, this.control);
+    return solution;
   }
 }

@@ -1,6 +1,7 @@
 // Keeps what probes record, and interpolates it when the run has ended.
 
 import type { Tape } from "../analysis/probe.ts";
+import type { Carry } from "../model/carry.ts";
 import { Series } from "./series.ts";
 
 /** A less certain interpolation gets a warning. */
@@ -18,6 +19,10 @@ export class RecordingTape implements Tape {
     this.#tracks.set(key, track);
     track.times.push(this.time);
     track.rows.push(row);
+  }
+
+  carry(carry: Carry): void {
+    carry.into("tracks", this.#tracks);
   }
 
   read(key: string, what?: string, times = this.outputs): number[][] {

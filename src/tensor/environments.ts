@@ -4,6 +4,7 @@ import { type Complex, plus, times } from "../../bindings/complex.ts";
 import { scope } from "../../bindings/memory.ts";
 import { contract, type LegFactors, type LocalOperator, type Plan } from "../../bindings/plan.ts";
 import { Tensor } from "../../bindings/tensor.ts";
+import type { Carry } from "../model/carry.ts";
 import { ROOT } from "./tree.ts";
 import type { TreeOperator } from "./tree-operator.ts";
 import type { TreeState } from "./tree-state.ts";
@@ -85,6 +86,16 @@ export class Environments {
         times(this.operator.numbered.offset, root.overlap(root)),
       ),
     );
+  }
+
+  /** With the state. They are stored, since those of a new sweep would differ in their last bits. */
+  carry(carry: Carry): void {
+    this.state.carry(carry);
+    this.state.tree.nodes.forEach(({ legs }, node) => {
+      const incoming = this.#incoming[node];
+      for (const [leg, { kind }] of legs.entries())
+        if (kind === "bond") incoming[leg] = carry(`environment ${node} ${leg}`, incoming[leg]);
+    });
   }
 
   free(): void {

@@ -4,6 +4,7 @@ import { type Complex, plus, times } from "../../bindings/complex.ts";
 import { scope } from "../../bindings/memory.ts";
 import { apply, FactorTable, type Field, IDENTITY, type LocalOperator } from "../../bindings/plan.ts";
 import { type Planes, Tensor } from "../../bindings/tensor.ts";
+import type { Carry } from "../model/carry.ts";
 import { type DiagonalTerm, outerProduct, sumOnGrid } from "../model/diagonal.ts";
 import { InputError } from "../model/errors.ts";
 import type { Operator, Term } from "../model/operator.ts";
@@ -63,6 +64,10 @@ export class GridState implements Wavefunction {
     if (!(norm > 1e-13 * Math.max(...products.map(({ weight }) => Math.abs(weight.re) + Math.abs(weight.im)))))
       throw vanishingStart();
     return new GridState(legs, tensor.scale(1 / norm));
+  }
+
+  carry(carry: Carry): void {
+    carry.into("tensor", this.tensor);
   }
 
   copy(): GridState {

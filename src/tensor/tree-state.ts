@@ -4,6 +4,7 @@ import type { Complex } from "../../bindings/complex.ts";
 import { multiply, multiplyLeg, qr, svd } from "../../bindings/linalg.ts";
 import { scope } from "../../bindings/memory.ts";
 import { type Planes, Tensor } from "../../bindings/tensor.ts";
+import type { Carry } from "../model/carry.ts";
 import { outerProduct } from "../model/diagonal.ts";
 import { type Product, vanishingStart } from "../model/start.ts";
 import { ROOT, type Tree } from "./tree.ts";
@@ -80,6 +81,10 @@ export class TreeState implements Wavefunction {
   /** Of the bond above a node. */
   rank(node: number): number {
     return this.#tensors[node].shape[this.tree.nodes[node].up];
+  }
+
+  carry(carry: Carry): void {
+    carry.into("tensors", this.#tensors);
   }
 
   copy(): TreeState {

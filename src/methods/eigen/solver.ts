@@ -1,3 +1,5 @@
+import type { Carry } from "../../model/carry.ts";
+import { InputError } from "../../model/errors.ts";
 import type { Model } from "../../model/model.ts";
 import type { Findings } from "../../model/result.ts";
 import type { Network } from "../../tensor/network.ts";
@@ -10,22 +12,58 @@ export interface Solved {
   state?: Solver["state"];
 }
 
+/**
+ * A pause at which a checkpoint can be made. `carry` is one function for all the rounds of a loop, and carries what they
+ * change. To restore, the calculation runs from its start until it first offers that function, which then takes it to
+ * the stored round.
+ */
+export interface Savepoint {
+  fraction: number;
+  carry(carry: Carry): void;
+}
+
 /** A calculation that pauses to say what fraction of it is done. It must keep what it holds across a pause. */
-export type Pieces<Value> = Generator<number, Value, void>;
+export type Pieces<Value> = Generator<number | Savepoint, Value, void>;
 
 export class PiecewiseSolver implements Solver {
   readonly kind = "solver";
   state: Solved["state"];
+  midway = false;
   #findings: Findings = { warnings: [] };
   #fraction = 0;
+  /** The loops that have offered savepoints, numbered from 1 as they came. */
+  readonly #loops = new WeakMap<Savepoint["carry"], number>();
+  #count = 0;
+  #here: Savepoint["carry"] | undefined;
+  #stored: { loop: number; count: number; carry: Carry } | undefined;
 
   constructor(readonly pieces: Pieces<Solved>) {}
 
   advance(): number {
-    const piece = this.pieces.next();
-    if (piece.done) [this.#findings, this.state] = [piece.value.findings, piece.value.state];
-    else this.#fraction = Math.max(this.#fraction, Math.min(0.99, piece.value || 0));
-    return piece.done ? 1 : this.#fraction;
+    const { done, value } = this.pieces.next();
+    if (done) {
+      if (this.#stored) throw new InputError("This checkpoint does not fit its job.");
+      [this.#findings, this.state] = [value.findings, value.state];
+      return 1;
+    }
+    const { fraction, carry } = typeof value === "number" ? { fraction: value, carry: undefined } : value;
+    this.#fraction = Math.max(this.#fraction, Math.min(0.99, fraction || 0));
+    this.#here = carry;
+    this.midway = !carry || this.#stored !== undefined;
+    if (carry && !this.#loops.has(carry)) this.#loops.set(carry, ++this.#count);
+    if (carry && this.#stored?.loop === this.#count) {
+      carry(this.#stored.carry);
+      [this.#count, this.#stored] = [this.#stored.count, undefined];
+    }
+    return this.#fraction;
+  }
+
+  carry(carry: Carry): void {
+    const place = [(this.#here && this.#loops.get(this.#here)) ?? 0, this.#count, this.#fraction];
+    const [loop, count, fraction] = carry("place", place);
+    this.#fraction = fraction;
+    if (!carry.restoring) this.#here?.(carry.part("loop"));
+    else if (loop > 0) this.#stored = { loop, count, carry: carry.part("loop") };
   }
 
   findings(): Findings {

@@ -6,6 +6,7 @@ import { pow } from "../../../bindings/elementary.ts";
 import { scope } from "../../../bindings/memory.ts";
 import { evolve, exponent, lanczos } from "../../../bindings/plan.ts";
 import type { Tensor } from "../../../bindings/tensor.ts";
+import type { Carry } from "../../model/carry.ts";
 import type { Model } from "../../model/model.ts";
 import { fieldStep } from "../../model/pace.ts";
 import type { Findings } from "../../model/result.ts";
@@ -23,10 +24,19 @@ const RELAXATION_ERROR = 1e-9;
 const LEAST_STEPS = 24;
 const GAUSS_OFFSET = Math.sqrt(3) / 6;
 
+/** The error is spread over a round number of output times, so that a longer run mostly begins with the same steps. */
+function horizon(span: number, every: number): number {
+  if (LEAST_STEPS * every > span * (1 + 1e-9)) return span;
+  let time = 256 * every;
+  while (time < span) time *= 8;
+  return time;
+}
+
 export class GridPropagator implements Propagator {
   readonly kind = "propagator";
   readonly ownSteps = false;
   readonly state: GridState;
+  readonly pacing: readonly number[];
   time: number;
   readonly #model: Model;
   readonly #hamiltonian: GridOperator;
@@ -48,7 +58,10 @@ export class GridPropagator implements Propagator {
     const usual = model.timeDependent || large ? DEFAULT_COSTLY_ERROR : DEFAULT_ERROR;
     // On a small grid, more digits than were asked for cost next to nothing.
     const allowed = Math.min((tolerance ?? Infinity) / 8, tolerance !== undefined && large ? Infinity : usual);
-    this.#errorRate = task.kind === "propagate" ? allowed / (task.until - task.from) : 0;
+    const span = task.kind === "propagate" ? task.until - task.from : 0;
+    const every = task.kind === "propagate" ? task.every : 0;
+    this.#errorRate = span && allowed / (model.timeDependent ? span : horizon(span, every));
+    this.pacing = [this.#errorRate, LEAST_STEPS * every > span * (1 + 1e-9) ? span : 0];
     for (const [name, operator] of model.expectations)
       this.#observables.set(name, new GridOperator(space, operator, false));
   }
@@ -130,6 +143,11 @@ export class GridPropagator implements Propagator {
       hermitian: true,
     });
     this.time = limit < Infinity ? limit : this.time + this.#step;
+  }
+
+  carry(carry: Carry): void {
+    [this.time, this.#error, this.#step] = carry("steps", [this.time, this.#error, this.#step]);
+    this.state.carry(carry);
   }
 
   energy(): Complex {

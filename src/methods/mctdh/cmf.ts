@@ -6,6 +6,7 @@ import { pow } from "../../../bindings/elementary.ts";
 import { scope } from "../../../bindings/memory.ts";
 import { exponent } from "../../../bindings/plan.ts";
 import type { Tensor } from "../../../bindings/tensor.ts";
+import type { Carry } from "../../model/carry.ts";
 import { total } from "./blocks.ts";
 import { dividedFields, orthonormalised, regularised, velocity, weightedNorm } from "./equations.ts";
 import { evolvedCores } from "./exponential.ts";
@@ -30,6 +31,10 @@ export class ConstantMeanField implements Stepper {
   readonly #innerSteps: number[] = [];
 
   constructor(readonly motion: Motion) {}
+
+  carry(carry: Carry): void {
+    carry.into("inner steps", this.#innerSteps);
+  }
 
   attempt(given: MctdhState, time: number, step: number): Attempt {
     const state = given.copy();

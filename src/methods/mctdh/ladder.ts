@@ -1,5 +1,6 @@
 // Ever finer MCTDH runs: more functions where the natural populations ask for them, and shorter steps.
 
+import type { Carry } from "../../model/carry.ts";
 import type { Model } from "../../model/model.ts";
 import type { Findings } from "../../model/result.ts";
 import type { Ladder, Propagator } from "../method.ts";
@@ -40,6 +41,12 @@ export class MctdhLadder implements Ladder {
     this.#current = new Rung(this.model, this.#settings);
     this.#current.reportsSteps = this.model.task.kind === "propagate" && !this.#shortened;
     return this.#current;
+  }
+
+  carry(carry: Carry): void {
+    const { layout, ...rest } = this.#settings;
+    this.#settings = { ...carry("settings", rest), layout: layout.carried(carry) };
+    this.#shortened = carry("shortened", this.#shortened);
   }
 
   learn(): void {

@@ -1,6 +1,7 @@
 // The shape of an MCTDH wave function: groups of modes, and for each set of functions a core with a leg for each group.
 
 import { product } from "../../../bindings/tensor.ts";
+import type { Carry } from "../../model/carry.ts";
 import type { Space } from "../../model/space.ts";
 import { orderLegs } from "../../tensor/grid.ts";
 
@@ -28,6 +29,7 @@ export class Layout {
   /** The numbers of the groups that have functions. */
   readonly moving: readonly number[];
   readonly sets: number;
+  readonly #wanted: readonly Counted[];
 
   /** Counts are cut to what can be filled. With several sets, the electronic mode is in no group. */
   constructor(
@@ -50,12 +52,19 @@ export class Layout {
         primitive,
       };
     });
+    this.#wanted = wanted.map(({ modes, counts }) => ({ modes, counts }));
     this.sets = wanted[0].counts.length;
     this.groups = orderLegs(groups, ({ counts }) => Math.max(...counts)).map((group, index) => ({
       ...group,
       leg: index < PACKET_LEG ? index : index + 1,
     }));
     this.moving = this.groups.flatMap(({ primitive }, index) => (primitive ? [] : index));
+  }
+
+  /** Itself, or the stored layout of the same modes. */
+  carried(carry: Carry): Layout {
+    const wanted = carry("groups", this.#wanted);
+    return carry.restoring ? new Layout(this.space, wanted, this.packets) : this;
   }
 
   /** One entry for each leg of a core, from one for each group. */

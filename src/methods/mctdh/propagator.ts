@@ -3,6 +3,7 @@
 
 import { type Complex, plus, ZERO } from "../../../bindings/complex.ts";
 import { scope } from "../../../bindings/memory.ts";
+import type { Carry } from "../../model/carry.ts";
 import { InputError } from "../../model/errors.ts";
 import type { Formula } from "../../model/formula.ts";
 import type { Model } from "../../model/model.ts";
@@ -36,6 +37,7 @@ const MOST_REJECTIONS = 60;
 export class MctdhPropagator implements Propagator {
   readonly kind = "propagator";
   readonly ownSteps = false;
+  readonly pacing = [];
   /** The first packet. */
   state: MctdhState;
   time: number;
@@ -137,6 +139,18 @@ export class MctdhPropagator implements Propagator {
         .map((populations, set) => Math.max(populations.at(-1) ?? 0, relaxing ? 0 : this.lastPopulations[group][set]));
     }
     this.#record?.record(state, this.time);
+  }
+
+  carry(carry: Carry): void {
+    [this.time, this.steps, this.#step] = carry("steps", [this.time, this.steps, this.#step]);
+    const errors = [this.stepErrors, this.#lastError, this.#rejections];
+    [this.stepErrors, this.#lastError, this.#rejections] = carry("errors", errors);
+    carry.into("populations", this.lastPopulations);
+    this.#whole.carry(carry);
+    this.#stepper.carry?.(carry);
+    if (!this.#record) return;
+    carry.into("packets", this.#record.packets);
+    this.state.carry(carry.part("first"));
   }
 
   energy(): Complex {

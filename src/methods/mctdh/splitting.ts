@@ -6,6 +6,7 @@ import { multiply, qr } from "../../../bindings/linalg.ts";
 import { scope } from "../../../bindings/memory.ts";
 import { apply, evolve, exponent } from "../../../bindings/plan.ts";
 import { Tensor } from "../../../bindings/tensor.ts";
+import type { Carry } from "../../model/carry.ts";
 import { blockDiagonal, diagonalBlocks, split, total, withinSets } from "./blocks.ts";
 import { evolvedCores, exponential } from "./exponential.ts";
 import { type Fields, onFunctions, withFields } from "./fields.ts";
@@ -26,6 +27,11 @@ export class Splitting implements Stepper {
   #checkedStep = 0;
 
   constructor(readonly motion: Motion) {}
+
+  carry(carry: Carry): void {
+    const checks = [this.#unchecked, this.#interval, this.#checkedStep];
+    [this.#unchecked, this.#interval, this.#checkedStep] = carry("checks", checks);
+  }
 
   attempt(given: MctdhState, time: number, step: number): Attempt {
     const { operator, settings, imaginary } = this.motion;

@@ -4,6 +4,7 @@ import { type Complex, plus, ZERO } from "../../../bindings/complex.ts";
 import { hermitianEigen, hermitianEigenvalues, multiply, multiplyLeg, qr } from "../../../bindings/linalg.ts";
 import { scope } from "../../../bindings/memory.ts";
 import { type Planes, Tensor } from "../../../bindings/tensor.ts";
+import type { Carry } from "../../model/carry.ts";
 import type { Network } from "../../tensor/network.ts";
 import type { Wavefunction } from "../../tensor/wavefunction.ts";
 import { scaleRows } from "../eigen/davidson.ts";
@@ -55,6 +56,11 @@ export class MctdhState implements Wavefunction {
       this.cores.map((core) => core.slice(PACKET_LEG, index, 1)),
       this.functions.map((columns) => columns.copy()),
     );
+  }
+
+  carry(carry: Carry): void {
+    carry.into("cores", this.cores);
+    carry.into("functions", this.functions);
   }
 
   free(): void {

@@ -2,6 +2,7 @@
 
 import { pow } from "../../../bindings/elementary.ts";
 import type { Integrator } from "../../../bindings/plan.ts";
+import type { Carry } from "../../model/carry.ts";
 import type { MctdhOperator } from "./operator.ts";
 import type { Potential } from "./potential.ts";
 import type { MctdhSettings } from "./settings.ts";
@@ -28,6 +29,8 @@ export interface Stepper {
   /** The power of the step with which its error grows. */
   readonly order: number;
   attempt(state: MctdhState, time: number, step: number): Attempt;
+  /** What it remembers from one attempt to the next. */
+  carry?(carry: Carry): void;
 }
 
 /** The factor by which to change a step that had this error. */

@@ -6,7 +6,8 @@ import type { Model } from "../../model/model.ts";
 import { AXIS_NAMES } from "../../model/molecule/geometry.ts";
 import type { Findings, Level } from "../../model/result.ts";
 import type { Space } from "../../model/space.ts";
-import type { Method, Solver } from "../method.ts";
+import { type Pieces, PiecewiseSolver, type Solved } from "../eigen/solver.ts";
+import type { Method } from "../method.ts";
 import { configurationLabel, mixtureLabel } from "../vibrations/labels.ts";
 import { Effective, effectiveBytes } from "./effective.ts";
 import { errorEstimator } from "./error.ts";
@@ -147,18 +148,10 @@ export const vpt2: Method = {
   },
   takesPotentials: () => true,
   memory: ({ space }) => effectiveBytes(space.modes.length),
-  start(model): Solver {
-    const steps = solve(model, model.task.kind === "levels" ? model.task.count : 1);
-    let findings: Findings = { warnings: [] };
-    return {
-      kind: "solver",
-      advance() {
-        const step = steps.next();
-        if (!step.done) return step.value;
-        findings = step.value;
-        return 1;
-      },
-      findings: () => findings,
-    };
+  start(model) {
+    function* pieces(): Pieces<Solved> {
+      return { findings: yield* solve(model, model.task.kind === "levels" ? model.task.count : 1) };
+    }
+    return new PiecewiseSolver(pieces());
   },
 };

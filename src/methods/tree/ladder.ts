@@ -2,6 +2,7 @@
 // difference between two runs shows all three errors. The first is a cheap pilot, from which the tree is improved.
 
 import { pow } from "../../../bindings/elementary.ts";
+import type { Carry } from "../../model/carry.ts";
 import type { Model } from "../../model/model.ts";
 import { type Branch, Tree } from "../../tensor/tree.ts";
 import type { Ladder, Propagator, Request } from "../method.ts";
@@ -29,8 +30,8 @@ function withRank(branch: Branch, rank: number): Branch {
 
 export class TreeLadder implements Ladder {
   #model: Model;
-  readonly #request: Request;
-  readonly #tolerance: number;
+  #request: Request;
+  #tolerance: number;
   #shape: Branch;
   #cap = PILOT_RANK;
   #threshold = FIRST_THRESHOLD;
@@ -65,6 +66,12 @@ export class TreeLadder implements Ladder {
       errorBound,
     });
     return this.#current;
+  }
+
+  carry(carry: Carry): void {
+    [this.#request, this.#tolerance] = carry("request", [this.#request, this.#tolerance] as const);
+    [this.#shape, this.#ranks] = carry("tree", [this.#shape, this.#ranks] as const);
+    [this.#cap, this.#threshold, this.#phase] = carry("settings", [this.#cap, this.#threshold, this.#phase]);
   }
 
   rebase(model: Model): void {

@@ -3,6 +3,7 @@
 
 import { KernelError } from "../../../bindings/errors.ts";
 import { type EvolutionReport, lanczos } from "../../../bindings/plan.ts";
+import type { Carry } from "../../model/carry.ts";
 import { fieldStep } from "../../model/pace.ts";
 import type { Task } from "../../model/task.ts";
 import { Environments } from "../../tensor/environments.ts";
@@ -66,6 +67,17 @@ export class Pace {
   /** A fixed step that would do as well. */
   get usual(): number {
     return this.#settings.step ?? (this.#sum.time / this.#sum.steps || Infinity);
+  }
+
+  /** As for a `Propagator`. Steps of its own are fitted to the end time. */
+  get pacing(): number[] | undefined {
+    const { ownSteps, step } = this.#settings;
+    return ownSteps ? undefined : [step ?? this.#leastFrequency];
+  }
+
+  carry(carry: Carry): void {
+    [this.#step, this.#sum] = carry("steps", [this.#step, this.#sum] as const);
+    carry.into("frequencies", this.#frequencies);
   }
 
   note(node: number, report: Moments): void {

@@ -6,6 +6,7 @@ import type { Complex } from "../../../bindings/complex.ts";
 import { scope } from "../../../bindings/memory.ts";
 import { type EvolutionReport, evolve, exponent, type LocalOperator } from "../../../bindings/plan.ts";
 import type { Tensor } from "../../../bindings/tensor.ts";
+import type { Carry } from "../../model/carry.ts";
 import type { Model } from "../../model/model.ts";
 import type { Findings } from "../../model/result.ts";
 import { Environments } from "../../tensor/environments.ts";
@@ -37,6 +38,7 @@ export class TreePropagator implements Propagator {
   readonly state: TreeState;
   /** Of the bond above each node, so far. */
   readonly largestRanks: number[];
+  readonly pacing: readonly number[] | undefined;
   time: number;
   work = 0;
   readonly #model: Model;
@@ -75,6 +77,7 @@ export class TreePropagator implements Propagator {
     );
     this.largestRanks = tree.nodes.map((_, node) => this.state.rank(node));
     this.#pace = new Pace(this.#environments, settings, model.task);
+    this.pacing = this.#pace.pacing;
     if (settings.errorBound && model.task.kind === "propagate") {
       this.#residual = new Residual(model, tree);
       this.#lastResidual = this.#residual.at(this.state);
@@ -170,6 +173,14 @@ export class TreePropagator implements Propagator {
     this.#bound += dropped;
     this.largestRanks[child] = Math.max(this.largestRanks[child], q.shape[1]);
     return { q, r };
+  }
+
+  carry(carry: Carry): void {
+    [this.time, this.work, this.#sweeps] = carry("steps", [this.time, this.work, this.#sweeps]);
+    [this.#bound, this.#lastResidual] = carry("bound", [this.#bound, this.#lastResidual]);
+    carry.into("ranks", this.largestRanks);
+    this.#environments.carry(carry);
+    this.#pace.carry(carry.part("pace"));
   }
 
   energy(): Complex {

@@ -1,0 +1,44 @@
+// Going on from a checkpoint.
+
+import type { Frame, Result } from "../model/result.ts";
+import type { Checkpoint, Keeping } from "./checkpoint/keeper.ts";
+import type { RunOptions } from "./options.ts";
+import { finish, running } from "./run.ts";
+
+/** All other options are those of the run that made the checkpoint. */
+export type ResumeOptions = Pick<
+  RunOptions,
+  | "until"
+  | "threads"
+  | "timeLimit"
+  | "functions"
+  | "signal"
+  | "onFrame"
+  | "onProgress"
+  | "onCheckpoint"
+  | "checkpointEvery"
+>;
+
+export async function* resumed(
+  from: Checkpoint,
+  given: ResumeOptions,
+  keeping: Keeping = {},
+): AsyncGenerator<Frame, Result, void> {
+  const { Keeper } = await import("./checkpoint/keeper.ts");
+  const { until = from.options.until, threads, timeLimit, functions, signal, checkpointEvery } = given;
+  const { onFrame, onProgress, onCheckpoint } = given;
+  const isChanged = until !== from.options.until;
+  if (from.result && !isChanged) return from.result;
+  const options: RunOptions = {
+    ...{ ...from.options, until, threads, timeLimit, functions, signal, checkpointEvery },
+    ...{ onFrame, onProgress, onCheckpoint },
+  };
+  const extending = isChanged ? (keeping.extending ?? (() => undefined)) : undefined;
+  return yield* running(from.job, options, new Keeper(from.job, options, { ...keeping, from, extending }));
+}
+
+/** Takes a run from one of its checkpoints to its end, or to another. The result is that of an unbroken run. */
+export async function resume(checkpoint: Uint8Array, options: ResumeOptions = {}): Promise<Result> {
+  const { readCheckpoint } = await import("./checkpoint/keeper.ts");
+  return finish(resumed(await readCheckpoint(checkpoint, "checkpoint"), options));
+}
