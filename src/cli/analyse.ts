@@ -8,14 +8,14 @@ import type { EnergyRange, Signal } from "../analysis/signal.ts";
 import { type SpectrumOptions, spectrum } from "../analysis/spectrum.ts";
 import { readAutocorrelation } from "../formats/auto.ts";
 import { type Column, printCsv, spectrumColumns } from "../formats/csv.ts";
-import { type Display, displayOf, printRounded } from "../formats/display.ts";
+import { type Display, decimalsOf, displayOf, printRounded } from "../formats/display.ts";
 import { readResult, readStoredJob } from "../formats/result-json.ts";
 import { InputError } from "../model/errors.ts";
 import type { OutputSpec } from "../model/keys/record.ts";
 import { RUN_FILE, writeFile } from "./folder.ts";
 import { readText } from "./load.ts";
 import { plot } from "./plot.ts";
-import { decimalsOf, plotSpectrum } from "./summary.ts";
+import { plotSpectrum } from "./summary.ts";
 import { printTable, say, warn } from "./terminal.ts";
 
 interface OutputFlags {

@@ -115,7 +115,7 @@ export async function runCommand(file: string, flags: RunFlags): Promise<void> {
   const { estimate = 0, tolerance = Infinity } = result.error ?? {};
   if (estimate > tolerance) {
     tell(
-      `error: The tolerance was missed. The error is ${(await import("./summary.ts")).printError(result, display)}.`,
+      `error: The tolerance was missed. The error is ${(await import("../formats/facts.ts")).printError(result, display)}.`,
     );
     process.exitCode = 1;
   }

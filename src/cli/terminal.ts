@@ -3,6 +3,8 @@
 import process from "node:process";
 import { plainText } from "../formats/display.ts";
 
+export { counted, printDuration } from "../formats/display.ts";
+
 const plainLines = (text: string): string => `${text.split("\n").map(plainText).join("\n")}\n`;
 
 /** On standard output. */
@@ -34,11 +36,3 @@ export function printTable(rows: readonly (readonly string[])[], left: readonly 
     )
     .join("\n");
 }
-
-export function printDuration(seconds: number): string {
-  if (seconds < 59.5) return `${seconds.toFixed(seconds < 10 ? 1 : 0)} s`;
-  const [large, small, count] = seconds < 3599.5 ? ["min", "s", seconds] : ["h", "min", seconds / 60];
-  return `${Math.floor(Math.round(count) / 60)} ${large} ${Math.round(count) % 60} ${small}`;
-}
-
-export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;

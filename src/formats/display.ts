@@ -35,3 +35,14 @@ export function printRounded(value: number, digits: number): string {
   const rounded = Number(value.toPrecision(digits));
   return rounded !== 0 && Math.abs(rounded) < 1e-3 ? rounded.toExponential() : String(rounded);
 }
+
+/** Enough to show about 1e-3 cm-1. */
+export const decimalsOf = ({ name }: DisplayUnit): number => (name === "cm-1" ? 3 : name === "eV" ? 7 : 9);
+
+export function printDuration(seconds: number): string {
+  if (seconds < 59.5) return `${seconds.toFixed(seconds < 10 ? 1 : 0)} s`;
+  const [large, small, count] = seconds < 3599.5 ? ["min", "s", seconds] : ["h", "min", seconds / 60];
+  return `${Math.floor(Math.round(count) / 60)} ${large} ${Math.round(count) % 60} ${small}`;
+}
+
+export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;

@@ -1,0 +1,75 @@
+// What a result says in words and single numbers, for the terminal and for pages.
+
+import type { ErrorEstimate, Result } from "../model/result.ts";
+import { counted, type Display, displayUnit, printDuration, printRounded } from "./display.ts";
+
+const MOST_STATES = 6;
+
+const KINDS: Record<ErrorEstimate["kind"], string> = {
+  bound: "a bound",
+  comparison: "from comparison with coarser runs",
+  convergence: "from the rate of convergence",
+  perturbation: "a guess from the last order of perturbation theory",
+};
+
+export function printError({ error, levels }: Result, { level }: Display): string | undefined {
+  if (!error) return undefined;
+  const size = (value: number): string =>
+    levels ? `${printRounded(value * level.scale, 2)} ${level.name}` : printRounded(value, 2);
+  const asked = error.tolerance === undefined ? "" : `; tolerance ${size(error.tolerance)}`;
+  return `${size(error.estimate)} in ${levels ? "energies" : "populations and autocorrelation"} (${KINDS[error.kind]})${asked}`;
+}
+
+/** Rows of a name and a text. */
+export function factsOf(result: Result, display: Display, seconds?: number): string[][] {
+  const { time, norm, energy, populations = [], states = [], levels, molecule, points, flux = [] } = result;
+  const rows = [["method", seconds === undefined ? result.method : `${result.method}, in ${printDuration(seconds)}`]];
+  const add = (name: string, text: string | undefined): unknown => text && rows.push([name, text]);
+  const last = (series: readonly number[]): string => printRounded(series[series.length - 1], 6);
+  if (time && norm && energy && !levels) {
+    const span = [time[0], time[time.length - 1]].map((at) => printRounded(at * display.time.scale, 6));
+    const [before, after] = [energy[0], energy[energy.length - 1]].map((at) =>
+      printRounded(at * display.energy.scale, 7),
+    );
+    add("time", `${span.join(" to ")} ${display.time.name}, ${counted(time.length, "output")}`);
+    add("energy", `${before} ${display.energy.name} at the start, ${after} at the end`);
+    add("norm", `${last(norm)} at the end`);
+    if (populations.length > 1 && populations.length <= MOST_STATES)
+      add(
+        "populations",
+        `${populations.map((series, state) => `${states[state]}: ${last(series)}`).join(", ")} at the end`,
+      );
+  }
+  for (const { modes, absorbed } of flux)
+    add(
+      "absorbed",
+      `${printRounded(
+        absorbed.reduce((sum, series) => sum + series[series.length - 1], 0),
+        6,
+      )} along ${modes.join(", ")}`,
+    );
+  if (molecule) {
+    const wavenumbers = (values: number[], decimals: number): string =>
+      `${values.map((value) => (value * displayUnit("cm-1").scale).toFixed(decimals)).join(", ")} cm-1`;
+    add("hamiltonian", molecule.description);
+    add("harmonic", wavenumbers(molecule.frequencies, 1));
+    add("rotational", molecule.rotationalConstants && wavenumbers(molecule.rotationalConstants, 4));
+  }
+  add(
+    "grids",
+    points &&
+      Object.entries(points)
+        .map(([mode, count]) => `${mode}: ${count} points`)
+        .join(", "),
+  );
+  for (const { modes, terms, largest, rms } of result.fit ?? []) {
+    const [most, mean] = [largest, rms].map((error) => printRounded(error * display.level.scale, 2));
+    add(
+      "fit",
+      `${counted(terms, "term")} in ${modes.join(", ")}; errors up to ${most}, rms ${mean} ${display.level.name}`,
+    );
+  }
+  add("error", printError(result, display));
+  add("fingerprint", result.fingerprint);
+  return rows;
+}
