@@ -3,7 +3,7 @@
 import { Doubles } from "../runtime/arrays";
 
 /** The finaliser of SplitMix64 (Steele, Lea and Flood, OOPSLA 2014). */
-function mix(state: u64): u64 {
+export function mix(state: u64): u64 {
   state = (state ^ (state >> 30)) * 0xbf58476d1ce4e5b9;
   state = (state ^ (state >> 27)) * 0x94d049bb133111eb;
   return state ^ (state >> 31);

@@ -1,0 +1,5 @@
+export { runAdaptive } from "./adaptive";
+export { runSplit } from "./split";
+export { fillNormals } from "./stream";
+export { mergeMoments } from "./tally";
+export { execute } from "./machine";
