@@ -3,7 +3,7 @@
 import type { Complex } from "../../bindings/complex.ts";
 import type { Carry } from "../model/carry.ts";
 import type { Model } from "../model/model.ts";
-import type { Findings } from "../model/result.ts";
+import type { Findings, Frame } from "../model/result.ts";
 import type { Task } from "../model/task.ts";
 import type { Wavefunction } from "../tensor/wavefunction.ts";
 
@@ -43,6 +43,8 @@ export interface Solver {
   findings(): Findings;
   /** For checkpoints: all that `advance` changes. It is not called once the solver has finished. */
   carry(carry: Carry): void;
+  /** Asked after each piece, for the frames that are new. Their `pass` counts from 0 within the solver. */
+  drain?(): Frame[];
   /** True at a pause where it cannot be carried. Before the first piece, it always can. */
   readonly midway?: boolean;
 }

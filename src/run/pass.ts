@@ -61,7 +61,8 @@ export function* drive(model: Model, stepper: Propagator | Solver, pass: number,
   }
   const carry = (carry: Carry): void => stepper.carry(carry.part("method"));
   for (let fraction = 0; ; fraction = stepper.advance()) {
-    yield { progress: { pass, fraction }, frames: [], carry: fraction >= 1 || stepper.midway ? undefined : carry };
+    const frames = stepper.drain?.().map((frame) => ({ ...frame, pass: pass + frame.pass })) ?? [];
+    yield { progress: { pass, fraction }, frames, carry: fraction >= 1 || stepper.midway ? undefined : carry };
     if (fraction >= 1) break;
   }
   const edges = stepper.state && new EdgeWatch(model.space);

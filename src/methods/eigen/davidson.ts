@@ -5,6 +5,7 @@
 import { hermitianEigen, multiply } from "../../../bindings/linalg.ts";
 import { scope } from "../../../bindings/memory.ts";
 import { Tensor } from "../../../bindings/tensor.ts";
+import type { Carry } from "../../model/carry.ts";
 import { multiplyEntries } from "../../model/formula.ts";
 
 export interface Eigenproblem {
@@ -177,6 +178,13 @@ export class Davidson {
       if (rows) this.#extend(rows);
       return !rows;
     });
+  }
+
+  carry(carry: Carry): void {
+    [this.values, this.residuals, this.errors] = carry("values", [this.values, this.residuals, this.errors]);
+    [this.applications, this.#scale] = carry("counts", [this.applications, this.#scale]);
+    [this.#basis, this.#images] = carry("vectors", [this.#basis, this.#images]);
+    [this.#projected, this.#ritz] = carry("matrices", [this.#projected, this.#ritz]);
   }
 
   free(): void {

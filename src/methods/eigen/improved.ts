@@ -5,6 +5,7 @@
 import { log } from "../../../bindings/elementary.ts";
 import { scope } from "../../../bindings/memory.ts";
 import { Tensor } from "../../../bindings/tensor.ts";
+import type { Carry } from "../../model/carry.ts";
 import type { EigenSpec } from "../../model/keys/eigen.ts";
 import type { Iteration } from "../../model/result.ts";
 import { packed } from "../mctdh/blocks.ts";
@@ -80,7 +81,30 @@ export function* improve(operator: MctdhOperator, state: MctdhState, goal: Goal)
   const iterations: Iteration[] = [];
   const changes: number[] = [];
   let [unsettled, fraction] = [Infinity, 0];
+  /** The functions to which the preconditioner was fitted. */
+  let fitted = state.functions.map((columns) => columns.copy().keep());
+  const refresh = (): void => {
+    problem.refresh();
+    for (const old of fitted) old.free();
+    fitted = state.functions.map((columns) => columns.copy().keep());
+  };
+  const update = (): void => {
+    for (const group of moving) fields.update(group);
+  };
+  const carry = (carry: Carry): void => {
+    [rows, fitted, fraction] = carry("rows", [rows, fitted, fraction] as const);
+    carry.into("iterations", iterations);
+    carry.into("changes", changes);
+    if (carry.restoring) {
+      for (const group of moving) state.setFunctions(group, fitted[group].copy());
+      update();
+      problem.refresh();
+    }
+    state.carry(carry);
+    if (carry.restoring) update();
+  };
   for (;;) {
+    yield { fraction, carry };
     const solver = scope(
       () =>
         new Davidson({
@@ -121,11 +145,11 @@ export function* improve(operator: MctdhOperator, state: MctdhState, goal: Goal)
       scope(() => improveFunctions(fields, group, values));
       yield fraction;
     }
-    if (iterations.length < 4 || iterations.length % 8 === 0) problem.refresh();
+    if (iterations.length < 4 || iterations.length % 8 === 0) refresh();
   }
   problem.refresh();
   const labels = scope(() => problem.labels(rows.slice(0, first, packets)));
-  for (const held of [rows, problem, fields]) held.free();
+  for (const held of [rows, problem, fields, ...fitted]) held.free();
   const converged = unsettled <= Math.max(tolerance, 2 * noise);
   // An energy that has not settled may be anywhere in the range over which it has lately moved.
   const lately = changes.slice(-10).reduce((sum, change) => sum + change, 0);

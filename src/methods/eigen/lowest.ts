@@ -5,6 +5,7 @@ import { log } from "../../../bindings/elementary.ts";
 import { scope } from "../../../bindings/memory.ts";
 import { apply } from "../../../bindings/plan.ts";
 import { product } from "../../../bindings/tensor.ts";
+import type { Carry } from "../../model/carry.ts";
 import type { Model } from "../../model/model.ts";
 import { GridOperator, GridState, gridLegs } from "../../tensor/grid.ts";
 import { configurationLabel } from "../vibrations/labels.ts";
@@ -47,9 +48,13 @@ export function* lowestLevels(
   );
   const worst = (): number => Math.max(...solver.errors.slice(0, count));
   let [first, iterations] = [0, 0];
+  const carry = (carry: Carry): void => {
+    [first, iterations] = carry("iterations", [first, iterations]);
+    solver.carry(carry);
+  };
   while (!solver.step() && ++iterations < MOST_ITERATIONS) {
     first ||= worst();
-    yield log(first / worst()) / log(first / wanted);
+    yield { fraction: log(first / worst()) / log(first / wanted), carry };
   }
   const vectors = solver.vectors();
   solver.free();

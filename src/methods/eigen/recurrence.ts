@@ -4,6 +4,7 @@
 import { tridiagonalEigen } from "../../../bindings/linalg.ts";
 import { apply } from "../../../bindings/plan.ts";
 import { Tensor } from "../../../bindings/tensor.ts";
+import type { Carry } from "../../model/carry.ts";
 import type { Model } from "../../model/model.ts";
 import type { Level } from "../../model/result.ts";
 import { GridOperator, GridState } from "../../tensor/grid.ts";
@@ -38,6 +39,11 @@ export function* recurrence(model: Model, steps: number): Pieces<Solved> {
   const probe = Tensor.random(current.shape, current.planes, 0);
   const scale = apply(hamiltonian.local(), probe).norm() / probe.norm();
   const [alpha, beta]: number[][] = [[], []];
+  const carry = (carry: Carry): void => {
+    [previous, current] = carry("vectors", [previous, current]);
+    carry.into("alpha", alpha);
+    carry.into("beta", beta);
+  };
   for (;;) {
     const next = apply(hamiltonian.local(), current).add(previous, -(beta.at(-1) ?? 0));
     alpha.push(current.overlap(next).re);
@@ -46,7 +52,7 @@ export function* recurrence(model: Model, steps: number): Pieces<Solved> {
     if (alpha.length === steps || residual <= CLOSED * scale) break;
     previous.free();
     [previous, current] = [current, next.scale(1 / residual).keep()];
-    yield alpha.length / steps;
+    yield { fraction: alpha.length / steps, carry };
   }
   const levels = sticks(alpha, beta, hamiltonian.numbered.offset.re, scale);
   // The highest levels never converge, and matter as little as they weigh.

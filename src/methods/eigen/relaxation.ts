@@ -2,6 +2,7 @@
 
 import { ONE } from "../../../bindings/complex.ts";
 import { scope } from "../../../bindings/memory.ts";
+import type { Carry } from "../../model/carry.ts";
 import { InputError } from "../../model/errors.ts";
 import type { Model } from "../../model/model.ts";
 import { firstCount, grown, thinned } from "../mctdh/counts.ts";
@@ -9,13 +10,13 @@ import type { Layout } from "../mctdh/layout.ts";
 import { MctdhOperator } from "../mctdh/operator.ts";
 import { hasCounts, readLayout, writeLayout } from "../mctdh/settings.ts";
 import { recast, startOf } from "../mctdh/start.ts";
-import type { MctdhState } from "../mctdh/state.ts";
+import { MctdhState } from "../mctdh/state.ts";
 import type { Method } from "../method.ts";
 import { guarded } from "./davidson.ts";
 import { type Goal, improve, type Relaxed } from "./improved.ts";
 import { meanFieldLevels } from "./mean-field.ts";
 import { groundOf, lowestProducts } from "./separable.ts";
-import { type Pieces, PiecewiseSolver, type Solved, storedIfAsked } from "./solver.ts";
+import { OuterLoop, type Pieces, PiecewiseSolver, type Solved, storedIfAsked } from "./solver.ts";
 
 /** In hartree, at given counts. */
 const SETTLED = 1e-10;
@@ -94,6 +95,15 @@ class Search {
     return { ...relaxed, state };
   }
 
+  #carried(carry: Carry, stage: Stage | undefined): Stage | undefined {
+    const { cores, functions, layout = this.#first.layout } = stage?.state ?? {};
+    const stored = carry("stage", stage && { ...stage, state: [cores ?? [], functions ?? []] });
+    const counts = layout.carried(carry);
+    return carry.restoring
+      ? stored && { ...stored, state: new MctdhState(counts, stored.state[0], stored.state[1]) }
+      : stage;
+  }
+
   #grown({ state }: Stage): Layout {
     const { layout } = state;
     const last = layout.groups.map((_, group) => state.naturalPopulations(group).map((values) => values.at(-1) ?? 0));
@@ -104,7 +114,17 @@ class Search {
 
   *atGivenCounts(): Pieces<Solved> {
     const model = this.#model;
-    const stage = yield* this.#stage(SETTLED, model.job.eigen?.iterations ?? DEFAULT_ITERATIONS);
+    let stage: Stage | undefined;
+    const loop = new OuterLoop((carry) => {
+      stage = this.#carried(carry, stage);
+    });
+    yield loop.at(0);
+    stage ??= yield* loop.round(this.#stage(SETTLED, model.job.eigen?.iterations ?? DEFAULT_ITERATIONS));
+    return yield* this.#withError(stage, loop);
+  }
+
+  *#withError(stage: Stage, loop: OuterLoop): Pieces<Solved> {
+    const model = this.#model;
     const { layout } = stage.state;
     if (layout.exact)
       return this.#solved(
@@ -125,7 +145,9 @@ class Search {
         "convergence",
       );
     }
-    const { energies, state } = yield* this.#stage(SETTLED, PASSING_ITERATIONS / 3, { stage, layout: other });
+    const { energies, state } = yield* loop.round(
+      this.#stage(SETTLED, PASSING_ITERATIONS / 3, { stage, layout: other }),
+    );
     state.free();
     const factor = (affordable ? 1 : RATIO.most) / (1 - RATIO.most);
     return this.#solved(
@@ -140,7 +162,12 @@ class Search {
     let stage = yield* this.#stage(tolerance / 4, PASSING_ITERATIONS);
     let errors = stage.energies.map((energy) => Math.abs(energy - stage.iterations[0].energies[0]));
     const distances: number[] = [];
-    while (!stage.state.layout.exact) {
+    const loop = new OuterLoop((carry) => {
+      stage = this.#carried(carry, stage) ?? stage;
+      errors = carry("errors", errors);
+      carry.into("distances", distances);
+    });
+    for (yield loop.at(0); !stage.state.layout.exact; ) {
       const layout = this.#grown(stage);
       if (
         bytesOf(this.#model, layout) > this.#memory ||
@@ -153,7 +180,7 @@ class Search {
       }
       const before = stage;
       const settled = Math.max(tolerance / 4, 0.003 * (distances.at(-1) ?? 0));
-      stage = yield* this.#stage(settled, Math.min(most, PASSING_ITERATIONS), { stage, layout });
+      stage = yield* loop.round(this.#stage(settled, Math.min(most, PASSING_ITERATIONS), { stage, layout }));
       stage.iterations.unshift(...before.iterations);
       before.state.free();
       const changes = stage.energies.map((energy, index) => Math.abs(energy - before.energies[index]));
@@ -166,7 +193,7 @@ class Search {
         return this.#solved({ ...stage, converged: true }, errors, "comparison");
     }
     if (stage.unsettled > tolerance / 4)
-      stage = yield* this.#stage(tolerance / 4, most, { stage, layout: stage.state.layout });
+      stage = yield* loop.round(this.#stage(tolerance / 4, most, { stage, layout: stage.state.layout }));
     return this.#solved(
       stage,
       stage.energies.map(() => 0),

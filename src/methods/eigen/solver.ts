@@ -25,6 +25,45 @@ export interface Savepoint {
 /** A calculation that pauses to say what fraction of it is done. It must keep what it holds across a pause. */
 export type Pieces<Value> = Generator<number | Savepoint, Value, void>;
 
+/** A loop whose rounds have savepoints of their own. It must pause at `at(fraction)` before each round's work. */
+export class OuterLoop {
+  #inner: Savepoint["carry"] | undefined;
+  #stored: Carry | undefined;
+  readonly #carry: Savepoint["carry"];
+
+  /** What `own` carries must not change during a round's work. */
+  constructor(own: Savepoint["carry"]) {
+    this.#carry = (carry) => {
+      own(carry);
+      if (!carry("inside", this.#inner !== undefined)) return;
+      if (carry.restoring) this.#stored = carry.part("inner");
+      else this.#inner?.(carry.part("inner"));
+    };
+  }
+
+  at(fraction: number): Savepoint {
+    return { fraction, carry: this.#carry };
+  }
+
+  /** `work` may have one loop with savepoints. */
+  *round<Value>(work: Pieces<Value>): Pieces<Value> {
+    for (let piece = work.next(); ; piece = work.next()) {
+      const { done, value } = piece;
+      if (done) return value;
+      if (typeof value === "number") {
+        yield value;
+      } else if (this.#stored) {
+        value.carry(this.#stored);
+        this.#stored = undefined;
+      } else {
+        this.#inner = value.carry;
+        yield this.at(value.fraction);
+        this.#inner = undefined;
+      }
+    }
+  }
+}
+
 export class PiecewiseSolver implements Solver {
   readonly kind = "solver";
   state: Solved["state"];

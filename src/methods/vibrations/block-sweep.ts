@@ -6,6 +6,7 @@ import { hermitianEigen, multiply, multiplyLeg, qr } from "../../../bindings/lin
 import { scope } from "../../../bindings/memory.ts";
 import { apply } from "../../../bindings/plan.ts";
 import { product, Tensor } from "../../../bindings/tensor.ts";
+import type { Carry } from "../../model/carry.ts";
 import { InputError } from "../../model/errors.ts";
 import type { Environments } from "../../tensor/environments.ts";
 import { ROOT } from "../../tensor/tree.ts";
@@ -76,6 +77,15 @@ export class BlockSweep {
   root(): Tensor {
     const { up } = this.environments.state.tree.nodes[ROOT];
     return scope(() => (this.#block as Tensor).slice(0, 0, this.settings.count).transpose().fold(this.#shape, up));
+  }
+
+  /** Between sweeps. */
+  carry(carry: Carry): void {
+    [this.values, this.errors] = carry("values", [this.values, this.errors]);
+    [this.#block, this.#shape] = carry("block", [this.#block, this.#shape] as const);
+    [this.#sweeps, this.settings.followed] = carry("counts", [this.#sweeps, this.settings.followed]);
+    carry.into("ranks", this.#ranks);
+    this.environments.carry(carry);
   }
 
   #solve(node: number, tolerance: number, steps: number): void {

@@ -4,6 +4,7 @@
 import { type Eigensystem, hermitianEigen, multiply, multiplyLeg } from "../../../bindings/linalg.ts";
 import { scope } from "../../../bindings/memory.ts";
 import { product, Tensor } from "../../../bindings/tensor.ts";
+import type { Carry } from "../../model/carry.ts";
 import { InputError } from "../../model/errors.ts";
 import type { Model } from "../../model/model.ts";
 import type { Level } from "../../model/result.ts";
@@ -101,7 +102,12 @@ function* contractedLevels(model: Model, request: Request): Pieces<Solved> {
       count,
       tolerance: tolerance / 30,
     });
-    for (let iteration = 0; iteration < MOST_ITERATIONS && !solver.step(); iteration++) yield fraction;
+    let iteration = 0;
+    const carry = (carry: Carry): void => {
+      iteration = carry("iteration", iteration);
+      solver.carry(carry);
+    };
+    for (; iteration < MOST_ITERATIONS && !solver.step(); iteration++) yield { fraction, carry };
     const rows = solver.vectors();
     const moments = dipole.map((component) => {
       const { apply, free } = component.contracted(states);
@@ -133,11 +139,16 @@ function* contractedLevels(model: Model, request: Request): Pieces<Solved> {
 
   let sizes = points.map((size) => Math.min(size, count + 4));
   function* rung(index: number) {
-    if (index > 0) sizes = sizes.map((size, side) => Math.min(points[side], Math.ceil(GROWTH * size)));
-    if (index > 1 && 8 * points[0] * sizes[1] * (sizes[1] + 20 * guarded(count)) > request.memory) return undefined;
-    return { levels: yield* solve(sizes, index / (index + 3)), complete: product(sizes) === product(points) };
+    const next = sizes.map((size, side) => (index > 0 ? Math.min(points[side], Math.ceil(GROWTH * size)) : size));
+    if (index > 1 && 8 * points[0] * next[1] * (next[1] + 20 * guarded(count)) > request.memory) return undefined;
+    const levels = yield* solve(next, index / (index + 3));
+    sizes = next;
+    return { levels, complete: product(sizes) === product(points) };
   }
-  let findings = given ? undefined : yield* refined(rung, tolerance);
+  const carry = (carry: Carry): void => {
+    [sizes, mixture] = carry("basis", [sizes, mixture] as const);
+  };
+  let findings = given ? undefined : yield* refined(rung, tolerance, 1, carry);
   if (!findings) {
     const kept = given ?? sizes;
     const fewer = kept.map((size, side) => (size >= points[side] ? size : Math.ceil(size / GROWTH)));

@@ -4,7 +4,9 @@ import { hermitianEigen } from "../../../bindings/linalg.ts";
 import { scope } from "../../../bindings/memory.ts";
 import { divideByGaps, type Sparse } from "../../../bindings/sparse.ts";
 import { Tensor } from "../../../bindings/tensor.ts";
+import type { Carry } from "../../model/carry.ts";
 import { Davidson } from "../eigen/davidson.ts";
+import type { Pieces } from "../eigen/solver.ts";
 
 export interface Eigenstates {
   values: number[];
@@ -55,6 +57,15 @@ function denseStart({ matrix, diagonal }: SparseProblem, count: number): Tensor 
 
 /** Pauses after each iteration; the problem's tensors must be kept. */
 export function* lowestStates(problem: SparseProblem): Generator<void, Eigenstates, void> {
+  const work = savedStates(problem, 0);
+  for (let piece = work.next(); ; piece = work.next()) {
+    if (piece.done) return piece.value;
+    yield;
+  }
+}
+
+/** The same, with a savepoint at each pause. */
+export function* savedStates(problem: SparseProblem, fraction: number): Pieces<Eigenstates> {
   const { matrix, diagonal, tolerance, unit, start } = problem;
   const size = matrix.rows;
   const count = Math.min(problem.count, size);
@@ -81,13 +92,18 @@ export function* lowestStates(problem: SparseProblem): Generator<void, Eigenstat
         capacity: Math.max(16, CAPACITY * followed),
       }),
   );
-  for (let iteration = 0; iteration < MOST_ITERATIONS && !solver.step(); iteration++) yield;
+  let iteration = 0;
+  const carry = (carry: Carry): void => {
+    iteration = carry("iteration", iteration);
+    solver.carry(carry);
+  };
+  for (; iteration < MOST_ITERATIONS && !solver.step(); iteration++) yield { fraction, carry };
   const vectors = scope(() => solver.vectors(solver.values.length).transpose()).keep();
   solver.free();
   return { values: solver.values.slice(0, count), errors: solver.errors.slice(0, count), vectors };
 }
 
-/** The same pauses, each reporting a fraction. */
+/** The same pauses, each reporting a fraction. None is a savepoint. */
 export function* reporting<Value>(
   fraction: number,
   work: Generator<unknown, Value, void>,

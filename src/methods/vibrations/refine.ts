@@ -1,7 +1,8 @@
 // Runs ever larger bases, until the levels of the last ones agree.
 
+import type { Carry } from "../../model/carry.ts";
 import type { Findings, Level } from "../../model/result.ts";
-import type { Pieces } from "../eigen/solver.ts";
+import { OuterLoop, type Pieces } from "../eigen/solver.ts";
 import { findingsOf } from "./report.ts";
 
 /** If the changes shrink at all, they are taken to go on shrinking by their last ratio, but by no better than this. */
@@ -16,16 +17,25 @@ export interface Rung {
 /**
  * `rung` gives the levels of each basis in turn, and undefined once there is no larger one. Each is compared with the
  * one `stride` before it, since those between may add only configurations that symmetry keeps from coupling.
+ * `carryOwn` carries what one rung leaves for the next, and must not change before a rung's last pause.
  */
 export function* refined(
   rung: (index: number) => Pieces<Rung | undefined>,
   tolerance: number,
   stride = 1,
+  carryOwn?: (carry: Carry) => void,
 ): Pieces<Findings | undefined> {
   let levels: Level[] | undefined;
   const history: { levels: Level[]; change: number }[] = [];
-  for (let index = 0; ; index++) {
-    const next = yield* rung(index);
+  const loop = new OuterLoop((carry) => {
+    levels = carry("levels", levels);
+    carry.into("history", history);
+    carryOwn?.(carry);
+  });
+  for (;;) {
+    yield loop.at(0);
+    const index = history.length;
+    const next = yield* loop.round(rung(index));
     if (!next)
       return levels && findingsOf(levels, "comparison", ["The levels have not converged: no larger basis fits."]);
     if (next.complete) return findingsOf(next.levels, "convergence");

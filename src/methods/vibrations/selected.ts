@@ -10,6 +10,7 @@ import { scope } from "../../../bindings/memory.ts";
 import { Residual } from "../../../bindings/residual.ts";
 import { Sparse } from "../../../bindings/sparse.ts";
 import { Tensor } from "../../../bindings/tensor.ts";
+import type { Carry } from "../../model/carry.ts";
 import { InputError } from "../../model/errors.ts";
 import type { Model } from "../../model/model.ts";
 import type { Pieces, Solved } from "../eigen/solver.ts";
@@ -222,6 +223,17 @@ class Selection {
     };
   }
 
+  carry(carry: Carry): void {
+    this.cutoff = carry("cutoff", this.cutoff);
+    const stored = carry(
+      "blocks",
+      this.blocks.map((block) => ({ ...block, set: block.set.numbers })),
+    );
+    if (!carry.restoring) return;
+    for (const { set } of this.blocks) set.free();
+    this.blocks = stored.map((block) => ({ ...block, set: new Configurations(this.modals.sizes.length, block.set) }));
+  }
+
   free(): void {
     for (const part of [this.#couplings, ...this.blocks.flatMap(({ set, vectors }) => [set, vectors])]) part.free();
     freeModals(this.modals);
@@ -236,7 +248,13 @@ function* converge(
 ): Pieces<string[] | undefined> {
   const { tolerance, memory, modals } = selection;
   yield* reporting(0, selection.seed());
-  for (let round = 0; round < MOST_ROUNDS; round++) {
+  let round = 0;
+  const carry = (carry: Carry): void => {
+    round = carry("round", round);
+    selection.carry(carry);
+  };
+  for (; round < MOST_ROUNDS; round++) {
+    yield { fraction: 0, carry };
     const open = selection.blocks.filter((block) => selection.error(block) > tolerance);
     const fitting = open.filter((block) => selection.bytes(block) < 0.8 * memory && block.set.count < mostSize);
     if (fitting.length === 0) {

@@ -4,6 +4,7 @@ import { log } from "../../../bindings/elementary.ts";
 import { multiplyLeg } from "../../../bindings/linalg.ts";
 import { scope } from "../../../bindings/memory.ts";
 import { product, type Tensor } from "../../../bindings/tensor.ts";
+import type { Carry } from "../../model/carry.ts";
 import { printFormula } from "../../model/formula.ts";
 import type { Model } from "../../model/model.ts";
 import type { Level } from "../../model/result.ts";
@@ -135,7 +136,13 @@ function* treeEigenstates(model: Model, request: Request): Pieces<Solved> {
   const last = Math.max(THRESHOLD.last, (given?.threshold ?? 0) * (given?.threshold ?? 0));
   const warnings: string[] = [];
   let [errors, worst, threshold] = [[] as number[], Infinity, THRESHOLD.first];
-  for (let sweep = 0; ; sweep++, threshold /= THRESHOLD.fall) {
+  let sweep = 0;
+  const carry = (carry: Carry): void => {
+    [sweep, worst, threshold] = carry("sweep", [sweep, worst, threshold]);
+    sweeps.carry(carry);
+  };
+  for (; ; sweep++, threshold /= THRESHOLD.fall) {
+    yield { fraction: 0, carry };
     const before = sweeps.values;
     const fraction = Math.max(0, log(quantum / Math.min(quantum, worst)) / log(quantum / tolerance));
     yield* reporting(fraction * fraction * fraction, sweeps.sweep(Math.max(threshold, last)));

@@ -9,10 +9,10 @@ import { Sparse } from "../../../bindings/sparse.ts";
 import type { Tensor } from "../../../bindings/tensor.ts";
 import { InputError, suggestion } from "../../model/errors.ts";
 import type { Model } from "../../model/model.ts";
-import type { Pieces, Solved } from "../eigen/solver.ts";
+import { OuterLoop, type Pieces, type Solved } from "../eigen/solver.ts";
 import { symmetryBlocks } from "./blocks.ts";
 import { modeDensities } from "./densities.ts";
-import { eigenstateBytes, lowestStates, reporting } from "./eigenstates.ts";
+import { type Eigenstates, eigenstateBytes, reporting, savedStates } from "./eigenstates.ts";
 import { buildModals, freeModals, type Modals, plainModes } from "./modals.ts";
 import { couplingsOf } from "./moves.ts";
 import { levelCount, MOST_FUNCTIONS } from "./primitives.ts";
@@ -117,15 +117,22 @@ export function* truncatedLevels(model: Model, memory: number): Pieces<Solved> {
   const costly = Float64Array.from(rows, (row) => costOf(costs, row)).sort()[count - 1];
   const couplings = couplingsOf(modals.hamiltonian, modals.energies);
   const blocks: Block[] = [];
-  const solve = (block: Pick<Block, "matrix" | "diagonal">, wanted: number, start?: Tensor) =>
-    lowestStates({ ...block, count: wanted, tolerance: ACCURACY * quantum, unit: quantum, start });
+  const solve = (block: Pick<Block, "matrix" | "diagonal">, wanted: number, fraction: number, start?: Tensor) =>
+    savedStates({ ...block, count: wanted, tolerance: ACCURACY * quantum, unit: quantum, start }, fraction);
+  const firstStates: Eigenstates[] = [];
+  const loop = new OuterLoop((carry) => carry.into("states", firstStates));
+  yield loop.at(0);
   let done = 0;
   for (const members of symmetryBlocks(modals.hamiltonian, rows)) {
     const set = new Configurations(sizes.length, members);
     const { matrix, diagonal } = Sparse.symmetric(couplings, set, NOISE * quantum);
     const block = { set, matrix: matrix.keep(), diagonal: diagonal.keep() };
     const expected = rowsOf(members, sizes.length).filter((row) => costOf(costs, row) <= costly).length;
-    const { values, errors, vectors } = yield* reporting((0.8 * done) / rows.length, solve(block, expected + 2));
+    if (firstStates.length === blocks.length) {
+      firstStates.push(yield* loop.round(solve(block, expected + 2, (0.8 * done) / rows.length)));
+      yield loop.at(0);
+    }
+    const { values, errors, vectors } = firstStates[blocks.length];
     blocks.push({ ...block, energies: values, errors, vectors });
     done += set.count;
   }
@@ -137,7 +144,7 @@ export function* truncatedLevels(model: Model, memory: number): Pieces<Solved> {
     if (!open) break;
     const old = open.vectors;
     const found = open.energies.length;
-    const { values, errors, vectors } = yield* reporting(0.8, solve(open, found + 2 + (found >> 4), old));
+    const { values, errors, vectors } = yield* reporting(0.8, solve(open, found + 2 + (found >> 4), 0.8, old));
     Object.assign(open, { energies: values, errors, vectors });
     old.free();
   }

@@ -4,6 +4,7 @@
 import { scope } from "../../../bindings/memory.ts";
 import type { Tensor } from "../../../bindings/tensor.ts";
 import { UNSIZED_POINTS } from "../../model/basis.ts";
+import type { Carry } from "../../model/carry.ts";
 import { InputError } from "../../model/errors.ts";
 import type { Model } from "../../model/model.ts";
 import type { Level } from "../../model/result.ts";
@@ -44,8 +45,10 @@ function* attempt(model: Model, sizes: readonly number[]): Pieces<Attempt> {
   // Self-consistency reorders the states, so more are solved than are wanted.
   const candidates = lowestConfigurations(costs, count === 1 ? 1 : 2 * count + 4);
   const states: { level: Level; settled: boolean; edges: number[] }[] = [];
-  for (const nodes of candidates) {
-    yield states.length / candidates.length;
+  const carry = (carry: Carry): void => carry.into("states", states);
+  while (states.length < candidates.length) {
+    yield { fraction: states.length / candidates.length, carry };
+    const nodes = candidates[states.length];
     scope(() => {
       for (const mode of modes) field.set(mode, ground[mode].copy());
       const settled = field.settle(
