@@ -7,6 +7,8 @@ const LINE: usize = 64;
 const PAGE: usize = 65536;
 const CLASSES: i32 = 104;
 const MOST_PAGES: u64 = 65535;
+/** Holes of one class that are just too small may number thousands, and any block of the next class will do. */
+const MOST_TRIES: i32 = 32;
 
 /** Stands in the cache line before its payload, which also makes it safe to read a vector past an array's end. */
 @unmanaged
@@ -78,7 +80,8 @@ function link(address: usize): void {
 
 function find(size: usize): usize {
   for (let index = sizeClass(size); index < CLASSES; index++) {
-    for (let address = load<usize>(listOf(index)); address; address = header(address).next) {
+    let tries = MOST_TRIES;
+    for (let address = load<usize>(listOf(index)); address && tries-- > 0; address = header(address).next) {
       if (header(address).size >= size) return address;
     }
   }

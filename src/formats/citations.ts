@@ -4,6 +4,8 @@ import type { Result } from "../model/result.ts";
 
 const DVR = "Light and Carrington, Adv. Chem. Phys. 114, 263 (2000): discrete variable representations.";
 const MCTDH = "Beck, Jäckle, Worth and Meyer, Phys. Rep. 324, 1 (2000): MCTDH.";
+const HARTREE =
+  "Madsen, Hansen, Zoccante, Monrad, Hansen and Christiansen, J. Chem. Phys. 149, 134110 (2018): TDH and X-TDH.";
 const DAVIDSON = "Davidson, J. Comput. Phys. 17, 87 (1975): the eigensolver.";
 const VARIATIONAL = "Bowman, Carrington and Meyer, Mol. Phys. 106, 2145 (2008): variational vibrational levels.";
 
@@ -27,11 +29,15 @@ export const METHOD_PAPERS: Record<string, readonly string[]> = {
     "Ren, Li, Jiang and Shuai, J. Chem. Phys. 153, 084118 (2020): compressed operators.",
   ],
 
+  tdh: [HARTREE],
+
   vci: [VARIATIONAL, "Fetherolf and Berkelbach, J. Chem. Phys. 154, 074104 (2021): selected configurations."],
 
   vpt2: ["Rosnik and Polik, Mol. Phys. 112, 261 (2014): perturbation theory with resonances."],
 
   vscf: [VARIATIONAL],
+
+  "x-tdh": [HARTREE],
 };
 
 /** For results that have the field, whatever their method. */

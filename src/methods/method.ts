@@ -37,7 +37,7 @@ export interface Propagator {
 export interface Solver {
   readonly kind: "solver";
   /** Once it has finished: all its states together, if the edges of the grids are to be checked. */
-  readonly state?: Pick<Wavefunction, "visitModes">;
+  readonly state?: Pick<Wavefunction, "visitModes" | "visitEdges">;
   /** Does one piece, and returns the fraction that is done: 1 when, and only when, it has finished. */
   advance(): number;
   findings(): Findings;

@@ -1,4 +1,5 @@
 import { eigenMethods } from "./eigen/index.ts";
+import { hartreeMethods } from "./hartree/index.ts";
 import { mctdhMethods } from "./mctdh/index.ts";
 import type { Listing } from "./method.ts";
 import { perturbationMethods } from "./perturbation/index.ts";
@@ -13,6 +14,7 @@ export const METHODS: ReadonlyMap<string, Listing[1]> = new Map<string, Listing[
       task === "levels" ? (await import("./vibrations/tree.ts")).treeLevels : (await import("./tree/method.ts")).tree,
   ],
   ...mctdhMethods,
+  ...hartreeMethods,
   ...eigenMethods,
   ...vibrationsMethods,
   ...perturbationMethods,

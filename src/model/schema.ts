@@ -184,5 +184,6 @@ export function validateJob(job: unknown): asserts job is Job {
   const outcome = z.safeParse(jobSchema, job);
   if (!outcome.success) throw explain(nearestIssue(outcome.error.issues), job);
   for (const key of ["modes", "hamiltonian"] as const)
-    if (outcome.data[key] === undefined && !outcome.data.molecule) throw new InputError(`"${key}" is missing.`, key);
+    if (outcome.data[key] === undefined && !outcome.data.molecule && !outcome.data.repeat && !outcome.data.baths)
+      throw new InputError(`"${key}" is missing.`, key);
 }

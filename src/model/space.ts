@@ -11,6 +11,7 @@ import type { Expression, Job } from "./job.ts";
 import { buildFactor, type Mode } from "./matrices.ts";
 import { ELECTRONIC, Names } from "./names.ts";
 import type { Atom, ModeFactor, Operator } from "./operator.ts";
+import { Copy, MANY_MODES, Patterns, type Shape } from "./patterns.ts";
 
 export class Space {
   readonly names: Names;
@@ -18,10 +19,13 @@ export class Space {
   readonly modes: readonly Mode[];
   /** The number of the electronic mode, if there is one. */
   readonly electronic: number | undefined;
+  /** Only with very many modes. */
+  readonly patterns: Patterns | undefined;
   readonly #owner = Owner.current;
   readonly #expander: Expander;
   readonly #functions: Functions;
   readonly #matrices = new Map<ModeFactor, Factor>();
+  readonly #sharedMatrices = new Map<Shape, Map<Basis, Factor>>();
 
   constructor(job: Job, functions: Functions = {}) {
     const gridOf = (name: string, path: string): readonly number[] => {
@@ -46,6 +50,8 @@ export class Space {
     this.modes = modes;
     this.#functions = functions;
     this.#expander = new Expander(names);
+    if (modes.length > MANY_MODES)
+      this.patterns = new Patterns(names, this.#expander, Object.keys(job.operators ?? {}));
   }
 
   /** The space of a job that differs from this one's in its bases. It knows this one's functions and fitted factors. */
@@ -58,7 +64,10 @@ export class Space {
   }
 
   operator(expression: Expression, path: string): Operator {
-    const operator = this.#expander.operator(expression, path);
+    const operator =
+      this.patterns && Array.isArray(expression)
+        ? this.patterns.operator(expression, path)
+        : this.#expander.operator(expression, path);
     // Putting the factors on their grids now finds singular points before the run starts.
     for (const term of operator) for (const factor of term.factors) this.matrix(factor);
     return operator;
@@ -75,10 +84,17 @@ export class Space {
 
   /** The factor on its grid. It belongs to the space. */
   matrix(factor: ModeFactor): Factor {
-    let matrix = this.#matrices.get(factor);
+    if (!(factor instanceof Copy)) return this.#built(factor, this.#matrices, factor);
+    const { shape, mode } = factor;
+    if (!this.#sharedMatrices.has(shape)) this.#sharedMatrices.set(shape, new Map());
+    return this.#built(factor, this.#sharedMatrices.get(shape) as Map<Basis, Factor>, this.modes[mode].basis);
+  }
+
+  #built<Key>(factor: ModeFactor, known: Map<Key, Factor>, key: Key): Factor {
+    let matrix = known.get(key);
     if (!matrix) {
       matrix = this.#owner.run(() => buildFactor(factor, this.modes[factor.mode], this.names.tables));
-      this.#matrices.set(factor, matrix);
+      known.set(key, matrix);
     }
     return matrix;
   }

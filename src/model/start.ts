@@ -5,6 +5,7 @@ import { cos, sin } from "../../bindings/elementary.ts";
 import { hermitianEigen } from "../../bindings/linalg.ts";
 import { scope } from "../../bindings/memory.ts";
 import { Tensor } from "../../bindings/tensor.ts";
+import type { Basis } from "./basis.ts";
 import { InputError } from "./errors.ts";
 import { multiplyEntries, variablesOf } from "./formula.ts";
 import type { Expression, ModeFunction, ProductSpec, StartSpec } from "./job.ts";
@@ -135,11 +136,24 @@ function modeFunction(space: Space, mode: number, spec: ModeFunction, path: stri
   });
 }
 
+const sharedFunctions = new WeakMap<Basis, Map<string, Tensor>>();
+
+/** In a model of very many modes, those of one basis share their equal functions. */
+function sharedFunction(space: Space, mode: number, spec: ModeFunction, path: string): Tensor {
+  const { basis } = space.modes[mode];
+  const found = space.patterns?.of(JSON.stringify(spec));
+  if (!found || found.modes.some((other) => other !== mode)) return modeFunction(space, mode, spec, path);
+  const known = sharedFunctions.get(basis) ?? new Map<string, Tensor>();
+  const values = known.get(found.pattern) ?? modeFunction(space, mode, spec, path);
+  sharedFunctions.set(basis, known.set(found.pattern, values));
+  return values;
+}
+
 function givenFunctions(space: Space, spec: ProductSpec, path: string): Map<number, Tensor> {
   const functions = new Map<number, Tensor>();
   for (const [name, given] of Object.entries(spec.modes ?? {})) {
     const mode = space.names.mode(name, `${path}.modes.${name}`);
-    functions.set(mode, modeFunction(space, mode, given, `${path}.modes.${name}`));
+    functions.set(mode, sharedFunction(space, mode, given, `${path}.modes.${name}`));
   }
   const state = spec.state === undefined ? undefined : space.names.state(spec.state, `${path}.state`);
   if (state !== undefined && space.electronic !== undefined)
@@ -189,7 +203,7 @@ export function buildStart(space: Space, spec: StartSpec, anyGuess: boolean, roo
         `${root}.modes`,
       );
     }
-    shared.set(mode, modeFunction(space, mode, { eigenstate: 0 }, root));
+    shared.set(mode, sharedFunction(space, mode, { eigenstate: 0 }, root));
     return shared.get(mode) as Tensor;
   };
   let products = (spec.sum ?? [{}]).map((member, index): Product => {

@@ -15,6 +15,7 @@ import {
 } from "../../bindings/complex.ts";
 import { mapUnary } from "../../bindings/elementary.ts";
 import { scope } from "../../bindings/memory.ts";
+import type { Factor } from "../../bindings/plan.ts";
 import { product, Tensor } from "../../bindings/tensor.ts";
 import { sumOnGrid } from "./diagonal.ts";
 import { InputError } from "./errors.ts";
@@ -68,6 +69,24 @@ function probe(space: Space, factor: ModeFactor): [Complex, Complex] {
   });
 }
 
+/** Leaves out the real multiples of real, symmetric factors, at the cost of one probe for each distinct matrix. */
+function doubtfulTerms(space: Space, operator: Operator): Operator {
+  const known = new Map<Factor, boolean>();
+  const isPlain = (factor: ModeFactor): boolean => {
+    const matrix = space.matrix(factor);
+    if (!known.has(matrix)) {
+      const [forward, backward] = probe(space, factor);
+      const defect = magnitude(minus(forward, backward)) + Math.abs(forward.im);
+      known.set(matrix, defect <= RELATIVE_DEFECT * magnitude(forward));
+    }
+    return known.get(matrix) as boolean;
+  };
+  return operator.filter(
+    ({ coefficient, clock, potential, factors }) =>
+      coefficient.im !== 0 || clock || potential || !factors.every(isPlain),
+  );
+}
+
 /** The terms that break H = H^+, or H = H^T; none if it holds. */
 function offenders(
   space: Space,
@@ -102,7 +121,7 @@ function offenders(
   const holdsAlways = (terms: readonly Term[]): boolean =>
     holds(terms, terms.some((term) => term.clock) ? moments(terms) : [0]);
   const suspects = groupBy(
-    operator.filter((term) => !alone(term)),
+    doubtfulTerms(space, operator).filter((term) => !alone(term)),
     (term) => supportOf(term).join(),
   ).filter((terms) => !holdsAlways(terms));
   return holdsAlways(suspects.flat()) ? [] : suspects[0];

@@ -1,14 +1,10 @@
 // Watches for grids that are too small, which no convergence in ranks or steps can reveal.
 
 import type { Space } from "../model/space.ts";
-import type { Wavefunction } from "../tensor/wavefunction.ts";
+import type { EdgeWeight, Wavefunction } from "../tensor/wavefunction.ts";
 
-export interface EdgeWeight {
-  /** On the outermost grid points. */
-  position: number;
-  /** In the highest basis functions. */
-  momentum: number;
-}
+/** More would only bury the other warnings. */
+const MOST_WARNINGS = 24;
 
 export class EdgeWatch {
   /** `weights` are the largest so far, for each mode. */
@@ -17,20 +13,28 @@ export class EdgeWatch {
     readonly weights: EdgeWeight[] = space.modes.map(() => ({ position: 0, momentum: 0 })),
   ) {}
 
-  look(state: Pick<Wavefunction, "visitModes">): void {
+  look(state: Pick<Wavefunction, "visitModes" | "visitEdges">): void {
     const { modes } = this.space;
     // Two or three functions are a spin or a chosen set of levels, not the approximation of a coordinate.
-    const watched = modes.flatMap(({ basis }, mode) =>
-      basis.size > 3 && basis.edges.functions.length > 0 ? mode : [],
-    );
+    const isWatched = (mode: number): boolean =>
+      modes[mode].basis.size > 3 && modes[mode].basis.edges.functions.length > 0;
+    const note = (mode: number, { position, momentum }: EdgeWeight): void => {
+      const seen = this.weights[mode];
+      [seen.position, seen.momentum] = [Math.max(seen.position, position), Math.max(seen.momentum, momentum)];
+    };
+    if (state.visitEdges) {
+      state.visitEdges((mode, weight) => isWatched(mode) && note(mode, weight));
+      return;
+    }
+    const watched = [...modes.keys()].filter(isWatched);
     state.visitModes(watched, (mode, tensor, leg) => {
       const { basis } = modes[mode];
       const on = (indices: readonly number[], weights: number[]): number =>
         indices.reduce((sum, index) => sum + weights[index], 0);
-      const seen = this.weights[mode];
-      if (basis.edges.points.length > 0)
-        seen.position = Math.max(seen.position, on(basis.edges.points, tensor.weights(leg)));
-      seen.momentum = Math.max(seen.momentum, on(basis.edges.functions, basis.toFunctions(tensor, leg).weights(leg)));
+      note(mode, {
+        position: basis.edges.points.length > 0 ? on(basis.edges.points, tensor.weights(leg)) : 0,
+        momentum: on(basis.edges.functions, basis.toFunctions(tensor, leg).weights(leg)),
+      });
     });
   }
 
@@ -50,7 +54,7 @@ export class EdgeWatch {
   }
 
   warnings(least: number): string[] {
-    return this.space.modes.flatMap(({ name, basis }, mode) => {
+    const all = this.space.modes.flatMap(({ name, basis }, mode) => {
       const { position, momentum } = this.weights[mode];
       const start = `The grid of mode ${name} is too small`;
       const equidistant = basis.kind === "sine" || basis.kind === "fourier";
@@ -63,5 +67,7 @@ export class EdgeWatch {
             : `${start}: the highest of its ${basis.size} functions carry a weight of up to ${momentum.toPrecision(2)}. Give it more points.`),
       ].filter((warning) => warning !== false);
     });
+    const more = all.splice(MOST_WARNINGS).length;
+    return more > 0 ? [...all, `The grids of other modes are too small as well, in ${more} more cases.`] : all;
   }
 }

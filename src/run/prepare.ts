@@ -56,6 +56,10 @@ export async function prepare(given: Job, options: RunOptions, owner: Owner): Pr
     validateJob(job);
     await loadKernels();
     useThreads(options.threads);
+    if (job.repeat) {
+      const { withRepeats } = await import("../model/many/repeat.ts");
+      job = owner.run(() => withRepeats(job));
+    }
     let molecule: MoleculeSummary | undefined;
     if (job.molecule) {
       const { elaborate } = await import("../model/molecule/elaborate.ts");

@@ -2,6 +2,13 @@ import type { Complex } from "../../bindings/complex.ts";
 import type { Tensor } from "../../bindings/tensor.ts";
 import type { Carry } from "../model/carry.ts";
 
+export interface EdgeWeight {
+  /** On the outermost grid points. */
+  position: number;
+  /** In the highest basis functions. */
+  momentum: number;
+}
+
 /** What can be asked of a wave function, however it is stored. Asking never changes it. */
 export interface Wavefunction {
   /** The copy outlives every scope, until it is freed. */
@@ -13,4 +20,6 @@ export interface Wavefunction {
   overlap(ket: this, conjugated: boolean): Complex;
   /** Shows, for each of the modes, a tensor and a leg whose reduced density is that of the mode. */
   visitModes(modes: readonly number[], visit: (mode: number, tensor: Tensor, leg: number) => void): void;
+  /** Gives the weights at the edges of the grids, if it knows a faster way than through `visitModes`. */
+  visitEdges?(visit: (mode: number, weight: EdgeWeight) => void): void;
 }

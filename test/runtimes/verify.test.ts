@@ -178,6 +178,9 @@ const JOB_ANSWERS = {
   mctdh: follows(chainPath, 1e-4),
   "mctdh-vmf": follows(chainPath, 1e-4),
   "mctdh-cmf": follows(chainPath, 1e-4),
+  // The means of a harmonic chain move classically, in the mean field too.
+  tdh: follows(chainPath, 1e-7),
+  "x-tdh": follows(chainPath, 1e-7),
   lanczos: chainLevels(1e-7),
   relaxation: chainLevels(1e-6),
   // Each mean field only shifts the other mode, down to the classical minimum.

@@ -54,6 +54,8 @@ export const JOB_CASES: Record<string, Job> = {
   mctdh: chain(3, 9, { method: "mctdh", mctdh: { functions: 4 }, propagate }),
   "mctdh-vmf": chain(2, 8, { method: "mctdh", mctdh: { functions: 4, integrator: "vmf" }, propagate }),
   "mctdh-cmf": chain(2, 8, { method: "mctdh", mctdh: { functions: 4, integrator: "cmf" }, propagate }),
+  tdh: chain(70, 10, { method: "tdh", propagate }),
+  "x-tdh": chain(3, 12, { method: "x-tdh", propagate }),
   lanczos: chain(3, 9, { method: "lanczos", levels: 4 }),
   relaxation: chain(3, 9, { method: "relaxation", levels: 2, mctdh: { functions: 6 } }),
   vscf: chain(2, 16, {

@@ -1,0 +1,2 @@
+export { logOverlap, rotateModals } from "./modal";
+export { hartreeResidual, hartreeSlope } from "./slope";
