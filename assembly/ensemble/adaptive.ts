@@ -11,9 +11,34 @@ import { mergePair } from "./tally";
 
 /** Stages 2 to 7, row after row, and then the weights of the error. */
 const TABLEAU = memory.data<f64>([
-  0.2, 0.075, 0.225, 44 / 45.0, -56 / 15.0, 32 / 9.0, 19372 / 6561.0, -25360 / 2187.0, 64448 / 6561.0, -212 / 729.0,
-  9017 / 3168.0, -355 / 33.0, 46732 / 5247.0, 49 / 176.0, -5103 / 18656.0, 35 / 384.0, 0, 500 / 1113.0, 125 / 192.0,
-  -2187 / 6784.0, 11 / 84.0, 71 / 57600.0, 0, -71 / 16695.0, 71 / 1920.0, -17253 / 339200.0, 22 / 525.0, -0.025,
+  0.2,
+  0.075,
+  0.225,
+  44 / 45.0,
+  -56 / 15.0,
+  32 / 9.0,
+  19372 / 6561.0,
+  -25360 / 2187.0,
+  64448 / 6561.0,
+  -212 / 729.0,
+  9017 / 3168.0,
+  -355 / 33.0,
+  46732 / 5247.0,
+  49 / 176.0,
+  -5103 / 18656.0,
+  35 / 384.0,
+  0,
+  500 / 1113.0,
+  125 / 192.0,
+  -2187 / 6784.0,
+  11 / 84.0,
+  71 / 57600.0,
+  0,
+  -71 / 16695.0,
+  71 / 1920.0,
+  -17253 / 339200.0,
+  22 / 525.0,
+  -0.025,
 ]);
 
 @unmanaged
@@ -29,7 +54,14 @@ class Lane {
 }
 
 /** Sets the step to `lengths`. Leaves the new variables in the registers, and each lane's squared error in `errors`. */
-function attempt(swarm: Swarm, registers: Doubles, state: Doubles, slopes: Doubles, lengths: Doubles, errors: Doubles): void {
+function attempt(
+  swarm: Swarm,
+  registers: Doubles,
+  state: Doubles,
+  slopes: Doubles,
+  lengths: Doubles,
+  errors: Doubles,
+): void {
   const size = swarm.moving * LANES;
   const variables = registers.from(swarm.variables * LANES);
   let weights = Doubles.at(TABLEAU);
@@ -141,7 +173,7 @@ function runChunk(context: usize, chunk: i32): void {
       if (lane.trajectory < 0) continue;
       const error = errors[i] / max(swarm.moving, 1);
       const goal = swarm.mesh[3 * lane.output];
-      const step = lengths[i] * (error < 1e6 ? min(4, 0.9 * Math.pow(error, -0.1)) : 0.2);
+      const step = lengths[i] * (error < 1e6 ? min(4, 0.9 * error ** -0.1) : 0.2);
       // A step that was cut short for an output says nothing against the longer one.
       if (lengths[i] === lane.step || step > lane.step || !(error <= 1)) lane.step = step;
       if (++lane.steps > swarm.mostSteps) lane.failed = true;

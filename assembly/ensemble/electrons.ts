@@ -103,7 +103,14 @@ export function evolve(
 }
 
 /** Sets the vector to each lane's eigenvector of this number, from the lowest. */
-export function eigenvector(registers: usize, elements: Word, count: i32, states: i32, index: i32, vector: Doubles): void {
+export function eigenvector(
+  registers: usize,
+  elements: Word,
+  count: i32,
+  states: i32,
+  index: i32,
+  vector: Doubles,
+): void {
   const position = mark();
   const plane = states * states;
   const matrix = zeros(2 * plane);

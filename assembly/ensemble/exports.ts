@@ -1,5 +1,5 @@
 export { runAdaptive } from "./adaptive";
+export { execute } from "./machine";
 export { runSplit } from "./split";
 export { fillNormals } from "./stream";
 export { mergeMoments } from "./tally";
-export { execute } from "./machine";

@@ -6,8 +6,22 @@ export const LANES: i32 = 16;
 
 /** The Taylor coefficients of cos(sqrt z) and of sin(sqrt z) / sqrt z, in turn. */
 const TRIGONOMETRIC = memory.data<f64>([
-  1, 1, -0.5, -1 / 6.0, 1 / 24.0, 1 / 120.0, -1 / 720.0, -1 / 5040.0, 1 / 40320.0, 1 / 362880.0, -1 / 3628800.0,
-  -1 / 39916800.0, 1 / 479001600.0, 1 / 6227020800.0, -1 / 87178291200.0, -1 / 1307674368000.0,
+  1,
+  1,
+  -0.5,
+  -1 / 6.0,
+  1 / 24.0,
+  1 / 120.0,
+  -1 / 720.0,
+  -1 / 5040.0,
+  1 / 40320.0,
+  1 / 362880.0,
+  -1 / 3628800.0,
+  -1 / 39916800.0,
+  1 / 479001600.0,
+  1 / 6227020800.0,
+  -1 / 87178291200.0,
+  -1 / 1307674368000.0,
 ]);
 
 /** cos(sqrt z), or with `sinc` sin(sqrt z) / sqrt z. The usual small angles need neither root nor range reduction. */

@@ -31,7 +31,6 @@ class Slope {
 }
 
 /** Two entries of the image, from `row` on, gain (re + i im) (a + i b). */
-@inline
 function addPair(image: Doubles, size: i32, row: i32, re: v128, im: v128, a: v128, b: v128): void {
   image.setPair(row, f64x2.add(image.pair(row), f64x2.sub(f64x2.mul(re, a), f64x2.mul(im, b))));
   image.setPair(size + row, f64x2.add(image.pair(size + row), f64x2.add(f64x2.mul(re, b), f64x2.mul(im, a))));
@@ -65,7 +64,8 @@ function addRealImage(values: Doubles, dense: bool, size: i32, re: f64, im: f64,
   for (; row < size; row++) {
     let a: f64 = 0;
     let b: f64 = 0;
-    for (let column = dense ? 0 : row; column < (dense ? size : row + 1); column++) {
+    const end = dense ? size : row + 1;
+    for (let column = dense ? 0 : row; column < end; column++) {
       const h = values[dense ? column * size + row : row];
       a += h * f[column];
       b += h * f[size + column];
