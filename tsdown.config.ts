@@ -3,6 +3,7 @@
 import { resolve } from "node:path";
 import { defineConfig, type UserConfig } from "tsdown";
 import { notices } from "./scripts/build-notices.js";
+import { gallery, rawText } from "./scripts/build-pages.js";
 
 const library = { index: "src/index.ts", checkup: "src/web/checkup.ts" };
 const worker = "src/web/worker.ts";
@@ -26,15 +27,16 @@ function coreOf(graph: Graph): Set<string> {
   return reached;
 }
 
+const chooseHost = (host: string) => ({
+  name: "host",
+  resolveId: (id: string) => (id.endsWith("/host-node.ts") ? resolve(`bindings/host-${host}.ts`) : null),
+});
+
 function build(host: "node" | "browser" | "workerd", config: UserConfig): UserConfig {
   let core: Set<string> | undefined;
   const chunkOf = (id: string, graph: Graph): string | null => {
     core ??= coreOf(graph);
     return core.has(id) ? "core" : null;
-  };
-  const chooseHost = {
-    name: "host",
-    resolveId: (id: string) => (id.endsWith("/host-node.ts") ? resolve(`bindings/host-${host}.ts`) : null),
   };
   return {
     ...common,
@@ -47,9 +49,19 @@ function build(host: "node" | "browser" | "workerd", config: UserConfig): UserCo
     outputOptions: { codeSplitting: { groups: [{ name: chunkOf }] } },
     // Its build for Node is CommonJS, which is larger and slower to load.
     alias: { yaml: resolve("node_modules/yaml/browser/index.js") },
-    plugins: [chooseHost, notices()],
+    plugins: [chooseHost(host), notices()],
     ...config,
   };
+}
+
+/** A script for a page's main thread. It is built apart, so that it is one file and takes no share of the library's. */
+function page(name: string, source: string, { plugins = [], ...config }: UserConfig = {}): UserConfig {
+  return build("browser", {
+    entry: { [name]: source },
+    outputOptions: { entryFileNames: "[name].js" },
+    plugins: [chooseHost("browser"), rawText(), notices(`${name}-notices.txt`), plugins],
+    ...config,
+  });
 }
 
 export default defineConfig([
@@ -65,6 +77,9 @@ export default defineConfig([
     },
     copy: "src/web/benchmark.html",
   }),
+  page("element", "src/web/element/psi-tree.ts"),
+  page("report", "src/web/report/draw.ts", { format: "iife" }),
+  page("playground", "src/web/playground/main.ts", { plugins: gallery(), copy: "src/web/playground/playground.html" }),
   build("workerd", { entry: library }),
   { ...common, entry: "src/index.ts", dts: { emitDtsOnly: true } },
 ]);

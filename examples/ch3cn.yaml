@@ -1,3 +1,4 @@
+# Twelve coupled vibrations, with the degenerate pairs of a symmetric top.
 # The quartic force field of acetonitrile in dimensionless normal coordinates, without rotational terms: Begue,
 # Carbonniere and Pouchan, J. Phys. Chem. A 109, 4611 (2005), as completed by Avila and Carrington, J. Chem. Phys. 134,
 # 054126 (2011). The constants are those used by Fetherolf and Berkelbach, J. Chem. Phys. 154, 074104 (2021).

@@ -1,3 +1,4 @@
+# Cubic and quartic couplings shift and mix the twelve vibrations of a planar molecule.
 # A quartic force field of ethylene in dimensionless normal coordinates, without rotational terms. The surface is that
 # of Delahaye, Nikitin, Rey, Szalay and Tyuterev, J. Chem. Phys. 141, 104301 (2014), expanded with PyPES (Sibaev and
 # Crittenden); the constants are those used by Fetherolf and Berkelbach, J. Chem. Phys. 154, 074104 (2021).

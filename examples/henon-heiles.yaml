@@ -1,3 +1,4 @@
+# A cubic coupling passes energy between two oscillators, and slowly tears a packet apart.
 # Two oscillators with the cubic coupling of Henon and Heiles, Astron. J. 69, 73 (1964), in dimensionless units.
 # `psitree lines` on the result gives the levels that the packet is made of.
 version: 1

@@ -1,3 +1,4 @@
+# The symmetry of a tetrahedron groups the vibrations into single, double and triple levels.
 # Methane from a force field in symmetry coordinates: the CCSD(T)/cc-pVTZ quartic field of Lee, Martin and Taylor,
 # J. Chem. Phys. 102, 254 (1995), with the constants as tabulated in PyPES (Sibaev and Crittenden, MIT licence).
 # Try --method vpt2, --set order=5, or an isotopologue: --set "m1=13.00335484 amu".

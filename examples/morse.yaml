@@ -1,3 +1,4 @@
+# A stretched HF bond vibrates, and its packet spreads because the levels of the well are unevenly spaced.
 title: A wave packet in the Morse well of HF
 parameters: { depth: 6.12 eV, a: 2.22 angstrom-1, re: 0.917 angstrom, mass: 0.957 amu }
 modes:

@@ -1,3 +1,4 @@
+# All 24 vibrations share the energy that the excited molecule sets free, which blurs its spectrum.
 # The S1/S2 conical intersection of pyrazine, in dimensionless normal coordinates. The parameters are those of
 # Raab, Worth, Meyer and Cederbaum, J. Chem. Phys. 110, 936 (1999).
 version: 1

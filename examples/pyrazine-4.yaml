@@ -1,3 +1,4 @@
+# Excited to S2, the molecule falls through a conical intersection to S1 within 50 fs.
 # The S1/S2 conical intersection of pyrazine, in dimensionless normal coordinates. The parameters are those of
 # Raab, Worth, Meyer and Cederbaum, J. Chem. Phys. 110, 936 (1999).
 version: 1

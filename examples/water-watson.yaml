@@ -1,3 +1,4 @@
+# The bend and the two stretches of water, with the Coriolis terms that normal coordinates need.
 # Water from a potential in bond lengths and the angle, with the Watson Hamiltonian. The surface is PJT2: Polyansky,
 # Jensen and Tennyson, J. Chem. Phys. 105, 6490 (1996), with the wall of Choi and Light, J. Chem. Phys. 97, 7031 (1992).
 # water-radau.yaml has the same levels. For HDO: --set "m2=2.01410177812 amu".

@@ -13,15 +13,16 @@ function notice(folder) {
   return `${"=".repeat(80)}\n${name} ${version} (${license})\n\n${texts.join("\n\n")}\n\n`;
 }
 
-export function notices() {
+export function notices(fileName = "THIRD-PARTY-NOTICES.txt") {
   return {
     name: "notices",
     generateBundle(_, bundle) {
-      const modules = Object.values(bundle).flatMap((chunk) => chunk.moduleIds ?? []);
+      const ids = Object.values(bundle).flatMap((chunk) => chunk.moduleIds ?? []);
+      const modules = ids.map((id) => id.replace("\0raw:", ""));
       const folders = modules.flatMap((id) => /^.*node_modules[\\/](@[^\\/]+[\\/])?[^\\/]+/.exec(id)?.[0] ?? []);
       // The kernels hold parts of AssemblyScript's standard library.
       const all = new Set(["node_modules/assemblyscript", ...folders.sort()]);
-      this.emitFile({ type: "asset", fileName: "THIRD-PARTY-NOTICES.txt", source: [...all].map(notice).join("") });
+      this.emitFile({ type: "asset", fileName, source: [...all].map(notice).join("") });
     },
   };
 }

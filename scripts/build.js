@@ -34,7 +34,7 @@ await make("wasm", ["assembly", "asconfig.json"], () =>
   execFileSync(process.execPath, ["scripts/build-wasm.js"], { stdio: "inherit" }),
 );
 
-await make("dist", ["src", "bindings", "package.json", "tsconfig.json", "tsdown.config.ts"], async () => {
+await make("dist", ["src", "bindings", "examples", "package.json", "tsconfig.json", "tsdown.config.ts"], async () => {
   rmSync("dist", { recursive: true, force: true });
   // Node 20 cannot import a TypeScript configuration by itself.
   await (await import("tsdown")).build({ configLoader: "unrun", logLevel: "warn" });

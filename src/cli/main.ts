@@ -56,6 +56,14 @@ program
   .action(async (file, flags) => (await import("./convert.ts")).convertCommand(file, flags));
 
 program
+  .command("play")
+  .description("serve the playground on 127.0.0.1")
+  .option("--port <n>", "the port; 0 takes any free one (default: 8417 if it is free)", whole(0))
+  .option("-o, --out <dir>", "write the site into this folder instead, for a static host")
+  .option("-w, --overwrite", "replace the files that are already there")
+  .action(async (flags) => (await import("./play.ts")).playCommand(flags));
+
+program
   .command("schema")
   .description("print the JSON Schema of jobs, for editors")
   .action(async () => void process.stdout.write((await import("../formats/json-schema.ts")).printJobSchema()));

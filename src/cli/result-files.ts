@@ -13,8 +13,10 @@ import { printTreeFile } from "../formats/tree-file.ts";
 import { located } from "../model/errors.ts";
 import type { Job } from "../model/job.ts";
 import type { Result } from "../model/result.ts";
+import { printReport } from "../web/report/report.ts";
 import { type Files, RUN_FILE } from "./folder.ts";
 import { readText } from "./load.ts";
+import { reportScript } from "./package.ts";
 
 export interface Finished {
   /** The whole result, without what only the files need. */
@@ -58,6 +60,7 @@ function ownFiles(job: Job, { shown, latest, spectrum }: Finished, files: Files)
   const tables = resultTables(shown, display);
   if (spectrum) tables.set("spectrum", spectrumColumns(spectrum, display));
   for (const [name, columns] of tables) files.set(fileName(name, files.keys(), ".csv"), printCsv(columns));
+  files.set("report.html", printReport(job, { result: shown, display, spectrum }, reportScript()));
   files.set("result.npz", resultArrays(shown));
   if (shown.tree) files.set("tree.yaml", printTreeFile(shown.tree));
   if (latest.wavefunction) files.set("restart", `${JSON.stringify(latest.wavefunction)}\n`);

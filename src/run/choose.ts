@@ -50,12 +50,17 @@ function refusal(method: Method, model: Model): string | undefined {
   return refusalWithFit(method, model);
 }
 
-async function othersThatCan(model: Model, name: string, ask: Ask): Promise<string> {
-  const others: string[] = [];
-  for (const other of METHODS.keys()) {
-    const method = await load(other, model);
-    if (other !== name && ask(() => refusal(method, model)) === undefined) others.push(other);
+export async function methodsThatCan(model: Model, ask: Ask): Promise<string[]> {
+  const able: string[] = [];
+  for (const name of METHODS.keys()) {
+    const method = await load(name, model);
+    if (ask(() => refusal(method, model)) === undefined) able.push(name);
   }
+  return able;
+}
+
+async function othersThatCan(model: Model, name: string, ask: Ask): Promise<string> {
+  const others = (await methodsThatCan(model, ask)).filter((other) => other !== name);
   return others.length > 0
     ? ` Methods that can treat this job: ${others.join(", ")}.`
     : " No other method can treat this job.";

@@ -1,14 +1,26 @@
-// The worker of `runInWorker`.
+// The worker of `runInWorker`, and of the pages.
 
 import { accept, pack } from "../../bindings/worker.ts";
 import type { Progress } from "../model/result.ts";
 import { run } from "../run/run.ts";
+import type { PageListener, PageRunner, Service } from "./live/messages.ts";
 import { type Ending, failureOf, type Listener, type Runner } from "./protocol.ts";
 
 /** No display shows progress more often. */
 const PROGRESS_MILLISECONDS = 16;
 
-const runner: Runner = {
+let service: Promise<Service> | undefined;
+
+const runner: Runner & PageRunner = {
+  async serve(name, argument) {
+    try {
+      service ??= import("./live/service.ts").then(({ serviceFor }) => serviceFor((news) => void client.update(news)));
+      return { value: await (await service)[name](argument as never) };
+    } catch (error) {
+      return { failure: failureOf(error) };
+    }
+  },
+
   async run(job, options) {
     let reported = -Infinity;
     const onProgress = (progress: Progress): void => {
@@ -25,4 +37,4 @@ const runner: Runner = {
   },
 };
 
-const client = accept<Listener>(runner);
+const client = accept<Listener & PageListener>(runner);
