@@ -1,5 +1,6 @@
 // The grids and transforms of `assembly/dvr`, and Fourier transforms.
 
+import { charge } from "./allowance.ts";
 import { kernels } from "./instance.ts";
 import { scope } from "./memory.ts";
 import { Tensor } from "./tensor.ts";
@@ -22,6 +23,7 @@ export interface GaussDvr {
 }
 
 function gaussDvr(n: number, fill: (points: number, transform: number, rootWeights: number) => void): GaussDvr {
+  charge(600 * n * n);
   return scope(() => {
     const [points, rootWeights, transform] = [[n], [n], [n, n]].map((shape) => Tensor.empty(shape, 1));
     fill(points.pointer, transform.pointer, rootWeights.pointer);

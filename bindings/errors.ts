@@ -6,6 +6,7 @@ const FAULTS = {
   stiff:
     "The Hamiltonian's range of energies is too wide to integrate: a step would need over a million pieces. " +
     "Look for a singular point or a huge potential at the edge of a grid, and cap it with min().",
+  work: "A step needs more work than is allowed.",
   trap: "A kernel stopped unexpectedly on another thread.",
 } as const;
 

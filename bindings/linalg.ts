@@ -1,5 +1,6 @@
 // Products and decompositions. Every function returns new tensors and leaves its arguments as they were.
 
+import { charge } from "./allowance.ts";
 import { kernels } from "./instance.ts";
 import { scope } from "./memory.ts";
 import { type Planes, Tensor } from "./tensor.ts";
@@ -56,6 +57,7 @@ export function multiply(a: Tensor, b: Tensor, aForm: Form = "plain", bForm: For
   const [m, k] = sides(a, aForm);
   const [depth, n] = sides(b, bForm);
   if (depth !== k) throw new RangeError(`Cannot multiply ${m} x ${k} by ${depth} x ${n}.`);
+  charge(2 * a.planes * b.planes * m * n * k);
   const c = Tensor.empty([m, n], planesOf(a, b));
   kernels<Kernels>().multiply(a.pointer, a.planes, FORMS[aForm], b.pointer, b.planes, FORMS[bForm], c.pointer, m, n, k);
   return c;
@@ -67,6 +69,7 @@ export function multiplyLeg(matrix: Tensor, tensor: Tensor, leg: number, form: F
   if (columns !== tensor.shape[leg]) {
     throw new RangeError(`Cannot apply ${rows} x ${columns} to leg ${leg} of ${tensor.shape.join(" x ")}.`);
   }
+  charge(2 * matrix.planes * tensor.planes * rows * tensor.size);
   const { outer, inner } = tensor.around(leg);
   const result = Tensor.empty(tensor.shape.with(leg, rows), planesOf(matrix, tensor));
   kernels<Kernels>().multiplyLeg(
@@ -87,6 +90,7 @@ export function multiplyLeg(matrix: Tensor, tensor: Tensor, leg: number, form: F
 /** a = q r, with min(rows, columns) orthonormal columns in q whatever the rank of a. */
 export function qr(a: Tensor): { q: Tensor; r: Tensor } {
   const [m, n] = sides(a);
+  charge(10 * a.planes * a.size * Math.min(m, n));
   const q = Tensor.empty([m, Math.min(m, n)], a.planes);
   const r = Tensor.empty([Math.min(m, n), n], a.planes);
   kernels<Kernels>().qr(a.pointer, a.planes, m, n, q.pointer, r.pointer);
@@ -97,6 +101,7 @@ export function qr(a: Tensor): { q: Tensor; r: Tensor } {
 export function svd(a: Tensor): { u: Tensor; values: number[]; vh: Tensor } {
   const [m, n] = sides(a);
   const k = Math.min(m, n);
+  charge(60 * a.planes * a.size * k);
   return scope(() => {
     const u = Tensor.empty([m, k], a.planes);
     const vh = Tensor.empty([k, n], a.planes);
@@ -109,6 +114,7 @@ export function svd(a: Tensor): { u: Tensor; values: number[]; vh: Tensor } {
 function solveHermitian(matrix: Tensor, vectors: number): number[] {
   const [n, columns] = sides(matrix);
   if (n !== columns) throw new RangeError(`${n} x ${columns} is not square.`);
+  charge(20 * matrix.planes * n * n * n);
   return scope(() => {
     const values = Tensor.empty([n], 1);
     kernels<Kernels>().hermitianEigen(matrix.pointer, matrix.planes, n, values.pointer, vectors);
@@ -133,6 +139,7 @@ export function tridiagonalEigen(
   components = diagonal.length,
 ): Eigensystem {
   const n = diagonal.length;
+  charge(n * n * (400 + 10 * components));
   return scope(() => {
     const values = Tensor.from([n], diagonal);
     const couplings = Tensor.from([Math.max(0, n - 1)], offDiagonal.slice(0, Math.max(0, n - 1)));

@@ -2,6 +2,7 @@
 // that scope ends, unless the scope returns it or it is kept. A kept block belongs to the `Owner`, one for each run,
 // until it is freed or the owner is.
 
+import { type Allowance, charge } from "./allowance.ts";
 import { KernelError } from "./errors.ts";
 import { buffer, kernels, recover } from "./instance.ts";
 
@@ -13,6 +14,9 @@ interface Heap {
 
 /** wasm32 addresses no more than this. */
 export const ADDRESSABLE_BYTES = 4 * 1024 * 1024 * 1024;
+
+/** An allocation stands for the JavaScript around it, and for a pass or two over its bytes. */
+const WORK_OF_A_BLOCK = 10_000;
 
 let currentScope: Set<Block> | undefined;
 let currentOwner: Owner | undefined;
@@ -26,6 +30,7 @@ export class Block {
   constructor(readonly bytes: number) {
     if (!currentScope) throw new Error("Wasm memory was asked for outside Owner.run().");
     if (!(bytes < ADDRESSABLE_BYTES)) throw new KernelError("memory");
+    charge(WORK_OF_A_BLOCK + 2 * bytes);
     // Addresses above 2 GiB arrive as negative numbers.
     this.#pointer = kernels<Heap>().allocate(bytes) >>> 0;
     this.#holder = currentScope.add(this);
@@ -100,6 +105,8 @@ export function scope<Value>(work: () => Value): Value {
 export class Owner {
   readonly kept: Set<Block> = new Kept();
 
+  constructor(readonly allowance?: Allowance) {}
+
   /** The owner whose `run` is under way. */
   static get current(): Owner {
     if (!currentOwner) throw new Error("No Owner.run() is under way.");
@@ -112,7 +119,7 @@ export class Owner {
     currentScope = this.kept;
     currentOwner = this;
     try {
-      return scope(work);
+      return this.allowance ? this.allowance.during(() => scope(work)) : scope(work);
     } finally {
       currentScope = outer.scope;
       currentOwner = outer.owner;

@@ -1,11 +1,13 @@
 // Sums of products on one tensor: writes the tables of `assembly/plan/tables.ts`, and calls what runs on them.
 
+import { charge, workLeft } from "./allowance.ts";
 import { type Complex, complex } from "./complex.ts";
 import { kernels } from "./instance.ts";
 import { Block, scope } from "./memory.ts";
 import { type Planes, product, Tensor } from "./tensor.ts";
 
 interface Kernels {
+  limitApplications(most: number): void;
   applyOperator(operator: number, x: number, y: number): void;
   contract(
     operator: number,
@@ -202,8 +204,14 @@ function write(
   return block.pointer + 16 * clocks.length;
 }
 
+/** Of one application, roughly. Large factors are Fourier transforms, or no dearer. */
+function workOf({ plan }: LocalOperator, { shape, size, planes }: Tensor): number {
+  return planes * size * shape.reduce((sum, length, leg) => sum + 2 * plan.products[leg] * Math.min(length, 100), 60);
+}
+
 /** H x */
 export function apply(operator: LocalOperator, x: Tensor): Tensor {
+  charge(workOf(operator, x));
   return scope(() => {
     const y = Tensor.empty(x.shape, x.planes);
     kernels<Kernels>().applyOperator(write(operator, x.shape, x.planes), x.pointer, y.pointer);
@@ -219,6 +227,7 @@ export function contract(operator: LocalOperator, bra: Tensor, ket: Tensor, open
   if (bra.shape.some((size, leg) => leg !== open && size !== ket.shape[leg])) {
     throw new RangeError(`Cannot contract ${bra.shape.join(" x ")} with ${ket.shape.join(" x ")} around leg ${open}.`);
   }
+  charge(workOf(operator, ket));
   return scope(() => {
     const planes = bra.planes === 2 ? 2 : ket.planes;
     const table = write(operator, [ket.shape[open], ...ket.shape.toSpliced(open, 1)], planes);
@@ -257,6 +266,8 @@ export interface EvolutionReport {
   fourthMoment: number;
 }
 
+const WORK_OF_A_KRYLOV_STEP = 50_000;
+
 /** x = exp(z H) x, in place. */
 export function evolve(
   operator: LocalOperator,
@@ -267,6 +278,8 @@ export function evolve(
   if (x.planes === 1 && z.im !== 0) throw new RangeError("A real tensor cannot move in real time.");
   return scope(() => {
     const report = new Block(48);
+    const work = workOf(operator, x) + WORK_OF_A_KRYLOV_STEP;
+    kernels<Kernels>().limitApplications(workLeft() / work);
     kernels<Kernels>().evolve(
       write(operator, x.shape, x.planes),
       x.pointer,
@@ -278,6 +291,7 @@ export function evolve(
       report.pointer,
     );
     const [applications, error, logGrowth, energy, secondMoment, fourthMoment] = report.doubles;
+    charge(applications * work);
     return { applications, error, logGrowth, energy, secondMoment, fourthMoment };
   });
 }

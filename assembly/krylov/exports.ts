@@ -1,1 +1,1 @@
-export { evolve, lanczos } from "./sil";
+export { evolve, lanczos, limitApplications } from "./sil";

@@ -53,6 +53,13 @@ function reportMoments(space: Krylov, report: Report): void {
   report.fourthMoment = variance * (variance + gap * gap + next * next);
 }
 
+let mostApplications = Infinity;
+
+/** From now on, `evolve` gives up as soon as it sees that it would need more. */
+export function limitApplications(most: f64): void {
+  mostApplications = most;
+}
+
 /**
  * x = exp(z H) x, to `tolerance` times its norm. Where z has a real part, the growth that it causes is left out of x
  * and reported. A real x needs a real z.
@@ -97,6 +104,7 @@ export function evolve(
     report.error += error;
     report.logGrowth += logGrowth;
     left = fraction < left ? left - fraction : 0;
+    if (report.applications > mostApplications * (1 - left)) fail(Fault.TooMuchWork);
   }
   rewind(position);
 }

@@ -1,4 +1,4 @@
-export { allocate, bytesInUse, release } from "./heap";
+export { allocate, bytesInUse, limitHeap, release } from "./heap";
 export {
   chunksHelped,
   createPool,

@@ -4,6 +4,7 @@ export enum Fault {
   NotFinite,
   NoConvergence,
   TooStiff,
+  TooMuchWork,
 }
 
 /** Throws in the host, so it never returns. */

@@ -27,6 +27,8 @@ class Heap {
   /** The empty header that closes the newest stretch of memory. */
   end: usize;
   used: usize;
+  /** The most that may be in use; 0 for no limit. */
+  limit: usize;
 }
 
 let heap = changetype<Heap>(0);
@@ -141,8 +143,9 @@ export function allocate(bytes: usize): usize {
   const size = (bytes + 2 * LINE - 1) & ~(LINE - 1);
   heapAddress();
   lock();
-  let address = find(size);
-  if (!address && extend(size)) address = find(size);
+  const allowed = !heap.limit || <u64>heap.used + <u64>size <= <u64>heap.limit;
+  let address: usize = allowed ? find(size) : 0;
+  if (allowed && !address && extend(size)) address = find(size);
   if (address) {
     unlink(address);
     const spare = header(address).size - size;
@@ -164,6 +167,10 @@ export function release(payload: usize): void {
   heap.used -= header(payload - LINE).size;
   link(payload - LINE);
   unlock();
+}
+
+export function limitHeap(bytes: f64): void {
+  changetype<Heap>(heapAddress()).limit = bytes < 4e9 ? <usize>bytes : 0;
 }
 
 export function bytesInUse(): f64 {

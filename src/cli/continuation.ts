@@ -6,15 +6,15 @@ import { readRestart } from "../formats/restart.ts";
 import { readResult, readStoredJob } from "../formats/result-json.ts";
 import { InputError } from "../model/errors.ts";
 import type { Job } from "../model/job.ts";
-import type { Result } from "../model/result.ts";
+import { HEIDELBERG_FILES } from "../model/keys/record.ts";
+import type { Notes } from "./conduct.ts";
 import { RUN_FILE } from "./folder.ts";
 import { readBytes, readText } from "./load.ts";
 import { warn } from "./terminal.ts";
 
 export interface Continuation {
   job: Job;
-  /** The result so far, for a propagation. */
-  earlier?: Result;
+  earlier?: Notes["earlier"];
 }
 
 const MODEL_KEYS = ["parameters", "states", "modes", "tables", "operators", "hamiltonian"] as const;
@@ -47,5 +47,9 @@ export function continuationIn(folder: string, given: Job | undefined): Continua
     every: stored.propagate.every ?? (time.length > 1 ? time[1] - time[0] : undefined),
   };
   const origins = { ...stored.origins, "propagate.until": given?.origins?.["propagate.until"] ?? { file: record } };
-  return { job: { ...stored, propagate, origins, resume: wavefunction }, earlier };
+  const names = stored.output?.heidelberg ? HEIDELBERG_FILES.flatMap((name) => [name, `${name}.txt`]) : [];
+  const texts = Object.fromEntries(
+    names.filter((name) => existsSync(join(folder, name))).map((name) => [name, readText(join(folder, name))]),
+  );
+  return { job: { ...stored, propagate, origins, resume: wavefunction }, earlier: { result: earlier, texts } };
 }

@@ -29,6 +29,8 @@ export function positive(text: string): number {
   throw new InvalidArgumentError("It must be a positive number.");
 }
 
+export const seconds = (text: string): number => (text.trim() === "0" ? 0 : positive(text));
+
 export function bytes(text: string): number {
   const [, number, prefix, binary] = /^([\d.]+(?:e\d+)?)\s*(?:([kmgt])(i?)b?|b?)$/i.exec(text.trim()) ?? [];
   let size = Number(number);

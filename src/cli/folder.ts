@@ -16,23 +16,25 @@ import {
 import { dirname, join, parse, resolve } from "node:path";
 import { InputError } from "../model/errors.ts";
 import { HEIDELBERG_FILES } from "../model/keys/record.ts";
+import { writeError } from "./atomic.ts";
 
 export type Files = Map<string, string | Uint8Array>;
 
 /** The job as it ran, and the names of the files that it wrote. */
 export const RUN_FILE = "run.json";
+export const CHECKPOINT_FILE = "checkpoint";
 
 const TABLES =
   "populations|autocorrelation|spectrum|levels|expectations|cross-correlations|natural-populations|moments|packets|flux|flux-spectrum|density-.*";
 const RESULT_FILE = new RegExp(
-  `^(result\\.(json|npz)|run\\.json|tree\\.yaml|restart|(${TABLES})\\.csv|(${HEIDELBERG_FILES.join("|")})(\\.txt)?)$`,
+  `^(result\\.(json|npz)|run\\.json|tree\\.yaml|restart|checkpoint|(${TABLES})\\.csv|(${HEIDELBERG_FILES.join("|")})(\\.txt)?)$`,
   "i",
 );
 
 const resultsIn = (folder: string): string[] =>
   existsSync(folder) ? readdirSync(folder).filter((name) => RESULT_FILE.test(name)) : [];
 
-function checkWritable(folder: string): void {
+export function checkWritable(folder: string): void {
   let nearest = resolve(folder);
   while (!existsSync(nearest)) nearest = dirname(nearest);
   if (!statSync(nearest).isDirectory())
@@ -62,6 +64,12 @@ export function chooseFolder(named: string | undefined, file: string, overwrite:
   const present = resultsIn(folder);
   if (present.some((name) => resolve(folder, name) === resolve(file)))
     throw new InputError("A result file would replace this input. Name another folder with --out.", { file });
+  if (present.join() === CHECKPOINT_FILE && !overwrite) {
+    throw new InputError(
+      `This folder holds an unfinished run. Go on with "psitree resume ${folder}", start again with -w, or name another folder with --out.`,
+      { file: folder },
+    );
+  }
   if (present.length > 0 && !overwrite) {
     throw new InputError(
       `This folder already holds results (${present.slice(0, 3).join(", ")}). Overwrite them with -w, or name another folder with --out.`,
@@ -81,20 +89,30 @@ function earlierFiles(folder: string): string[] {
   }
 }
 
-/** Returns the folder, which is another if some other run has filled this one meanwhile. */
-export function writeFiles(chosen: string, files: Files, overwrite: boolean): string {
-  const folder = !overwrite && resultsIn(chosen).length > 0 ? freshFolder(chosen.replace(/[/\\]+$/, "")) : chosen;
+/** The folder; or another, if some other run has filled it meanwhile. */
+export function freeFolder(chosen: string): string {
+  return resultsIn(chosen).length > 0 ? freshFolder(chosen.replace(/[/\\]+$/, "")) : chosen;
+}
+
+/** Returns the folder. A run with a checkpoint has taken its own already. */
+export function writeFiles(chosen: string, files: Files, overwrite: boolean, hasCheckpoint = false): string {
+  const folder = overwrite || hasCheckpoint ? chosen : freeFolder(chosen);
   mkdirSync(folder, { recursive: true });
   const stale = earlierFiles(folder).filter((name) => !files.has(name));
+  if (!hasCheckpoint) stale.push(CHECKPOINT_FILE);
+  for (const name of readdirSync(folder))
+    if (name.startsWith(".writing-")) rmSync(join(folder, name), { recursive: true });
   // The old files stay until all the new ones are whole, so a full disk loses nothing.
   const staging = mkdtempSync(join(folder, ".writing-"));
   try {
     for (const [name, content] of files) writeFileSync(join(staging, name), content);
     for (const name of files.keys()) renameSync(join(staging, name), join(folder, name));
+  } catch (error) {
+    throw writeError(`The results in ${folder}`, error);
   } finally {
     rmSync(staging, { recursive: true });
   }
-  for (const name of stale) rmSync(join(folder, name));
+  for (const name of stale) rmSync(join(folder, name), { force: true });
   return folder;
 }
 

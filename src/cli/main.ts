@@ -5,7 +5,17 @@ import process from "node:process";
 import { Command, CommanderError } from "commander";
 import pkg from "../../package.json" with { type: "json" };
 import { InputError } from "../model/errors.ts";
-import { addJobFlags, addRangeFlags, assignment, bytes, positive, whole, withoutHeidelbergFlags } from "./flags.ts";
+import {
+  addJobFlags,
+  addRangeFlags,
+  assignment,
+  bytes,
+  positive,
+  seconds,
+  whole,
+  withoutHeidelbergFlags,
+} from "./flags.ts";
+import { Interrupted } from "./interrupt.ts";
 import { tell } from "./terminal.ts";
 import { addVerify } from "./verify.ts";
 
@@ -25,9 +35,22 @@ addJobFlags(program.command("run").description("run a job, show a summary and wr
   .option("-o, --out <dir>", "the folder for the result files (default: a fresh one)")
   .option("-w, --overwrite", "replace results that are already there")
   .option("-c, --continue", "take up the run in the output folder, to a later end time")
+  .option("--checkpoint-every <seconds>", "the time between checkpoints (default: from 2 s, growing to 60 s)", seconds)
+  .option("--no-checkpoint", "write no checkpoints")
   .option("--json", "print the result as JSON; without --out, write no files")
   .addHelpText("after", "\nThe flags -p NAME VALUE[,UNIT], -tfinal T and -mnd of the Heidelberg program work too.")
   .action(async (file, flags) => (await import("./run.ts")).runCommand(file, flags));
+
+program
+  .command("resume")
+  .description("go on with a run from its checkpoint, or extend it")
+  .argument("<dir>", "the run's folder")
+  .option("--until <time>", "a later end time, such as 120fs")
+  .option("--threads <n>", "the number of threads (default: one for each core)", whole(1))
+  .option("--time-limit <seconds>", "stop refining after this long, and give the best result so far", positive)
+  .option("--checkpoint-every <seconds>", "the time between checkpoints (default: from 2 s, growing to 60 s)", seconds)
+  .option("--json", "print the result as JSON")
+  .action(async (folder, flags) => (await import("./resume.ts")).resumeCommand(folder, flags));
 
 addJobFlags(program.command("check").description("print the model as understood and its memory need, without running"))
   .option("--memory <size>", "the most memory to use, such as 500MB", bytes)
@@ -70,9 +93,13 @@ program
 
 addVerify(program);
 
-/** 2 for bad input, 1 for anything else. */
+/** 2 for bad input, the shell's own status for a signal, and 1 for anything else. */
 function report(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+  if (error instanceof Interrupted) {
+    tell(error.message);
+    return error.status;
+  }
   const { message = String(error), stack = message } = error as Partial<Error>;
   tell(`error: ${process.env.PSITREE_DEBUG ? stack : message}`);
   return error instanceof InputError ? 2 : 1;

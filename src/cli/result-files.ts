@@ -1,8 +1,7 @@
 // The files of a run's folder.
 
-import { existsSync } from "node:fs";
 import { hostname } from "node:os";
-import { join, resolve } from "node:path";
+import { resolve } from "node:path";
 import pkg from "../../package.json" with { type: "json" };
 import type { Spectrum } from "../analysis/spectrum.ts";
 import { fileName, printCsv, resultTables, spectrumColumns } from "../formats/csv.ts";
@@ -15,7 +14,6 @@ import type { Job } from "../model/job.ts";
 import type { Result } from "../model/result.ts";
 import { printReport } from "../web/report/report.ts";
 import { type Files, RUN_FILE } from "./folder.ts";
-import { readText } from "./load.ts";
 import { reportScript } from "./package.ts";
 
 export interface Finished {
@@ -26,8 +24,8 @@ export interface Finished {
   spectrum?: Spectrum;
   folder: string;
   timing: Pick<Setting, "read" | "clocks" | "end">;
-  /** The folder of the propagation that was taken up. */
-  continued?: string;
+  /** The files in the Heidelberg layouts of the propagation that was taken up. */
+  continued?: Record<string, string>;
 }
 
 export interface Writer {
@@ -42,9 +40,7 @@ function settingOf({ shown, folder, timing, continued }: Finished): Setting {
   } catch {
     // Deno may withhold it.
   }
-  const text = (name: string): string | undefined =>
-    existsSync(join(continued ?? "", name)) ? readText(join(continued ?? "", name)) : undefined;
-  const earlier = continued === undefined ? undefined : { text, energy: shown.energy?.[0] ?? 0 };
+  const earlier = continued && { text: (name: string) => continued[name], energy: shown.energy?.[0] ?? 0 };
   return {
     ...timing,
     version: pkg.version,

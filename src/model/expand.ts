@@ -1,5 +1,6 @@
 // Multiplies an expression out into a sum of products.
 
+import { charge } from "../../bindings/allowance.ts";
 import { type Complex, complex, ONE, over, scaled } from "../../bindings/complex.ts";
 import { InputError, type Place } from "./errors.ts";
 import { describeFormula, type Formula, hasRealConstants, raised, TIME, variablesOf } from "./formula.ts";
@@ -12,6 +13,8 @@ import { parse, type Syntax } from "./syntax.ts";
 const MOST_TERMS = 2_000_000;
 /** The factors, in all the products that one expression makes on its way. */
 const MOST_WORK = 40_000_000;
+/** In floating-point operations that take as long. */
+const WORK_OF_A_FACTOR = 2000;
 const MOST_POWER = 64;
 /** A function of one variable with more terms stays in one piece. */
 const MOST_PIECES = 64;
@@ -173,6 +176,7 @@ export class Expander {
 
   #spend(work: number, place: Place): void {
     this.#work += work;
+    charge(WORK_OF_A_FACTOR * work);
     if (this.#work > MOST_WORK) throw new InputError("This expression is too large to multiply out.", place);
   }
 

@@ -17,10 +17,14 @@ function numbersOf(value: unknown, found: number[]): number[] {
 
 /** SHA-256 of the computed numbers as little-endian doubles. */
 export function fingerprint(findings: Findings): string {
-  const numbers = numbersOf(Object.fromEntries(Object.entries(findings).filter(([key]) => !UNCOUNTED.has(key))), []);
+  const counted = Object.entries(findings).filter(([key]) => !UNCOUNTED.has(key));
+  const numbers = numbersOf(Object.fromEntries(counted), []);
   const bytes = new DataView(new ArrayBuffer(8 * numbers.length));
   numbers.forEach((number, index) => {
-    if (!Number.isFinite(number)) throw new RangeError(`The result holds ${number}.`);
+    if (!Number.isFinite(number)) {
+      const [key] = counted.find(([, value]) => !numbersOf(value, []).every(Number.isFinite)) ?? [];
+      throw new RangeError(`The result holds ${number} in "${key}". Look for a singular or overflowing term.`);
+    }
     // JSON writes -0 as 0, and a stored result should still have its fingerprint.
     bytes.setFloat64(8 * index, number + 0, true);
   });

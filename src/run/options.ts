@@ -36,7 +36,7 @@ export interface RunOptions extends JobOptions {
   onProgress?: (progress: Progress) => unknown;
   /** Gets a checkpoint for `resume`: at the start, at intervals, at the end, and when `signal` cancels the run. */
   onCheckpoint?: (checkpoint: Uint8Array) => void | Promise<void>;
-  /** The seconds between checkpoints. By default 60, or more where they are slow to store. */
+  /** The seconds between checkpoints. By default 2 at first and 60 later, or more where they are slow to store. */
   checkpointEvery?: number;
 }
 

@@ -3,7 +3,7 @@
 import type { Frame, Result } from "../model/result.ts";
 import type { Checkpoint, Keeping } from "./checkpoint/keeper.ts";
 import type { RunOptions } from "./options.ts";
-import { finish, running } from "./run.ts";
+import { finish, type Hooks, running } from "./run.ts";
 
 /** All other options are those of the run that made the checkpoint. */
 export type ResumeOptions = Pick<
@@ -23,18 +23,18 @@ export async function* resumed(
   from: Checkpoint,
   given: ResumeOptions,
   keeping: Keeping = {},
+  hooks: Hooks = {},
 ): AsyncGenerator<Frame, Result, void> {
   const { Keeper } = await import("./checkpoint/keeper.ts");
   const { until = from.options.until, threads, timeLimit, functions, signal, checkpointEvery } = given;
   const { onFrame, onProgress, onCheckpoint } = given;
-  const isChanged = until !== from.options.until;
-  if (from.result && !isChanged) return from.result;
+  if (from.result && until === from.options.until) return from.result;
   const options: RunOptions = {
     ...{ ...from.options, until, threads, timeLimit, functions, signal, checkpointEvery },
     ...{ onFrame, onProgress, onCheckpoint },
   };
-  const extending = isChanged ? (keeping.extending ?? (() => undefined)) : undefined;
-  return yield* running(from.job, options, new Keeper(from.job, options, { ...keeping, from, extending }));
+  const keeper = new Keeper(from.job, options, { notes: from.notes, ...keeping, from });
+  return yield* running(from.job, options, { ...hooks, keeper });
 }
 
 /** Takes a run from one of its checkpoints to its end, or to another. The result is that of an unbroken run. */

@@ -1,9 +1,12 @@
 // The library's front door.
 
+import type { Allowance } from "../../bindings/allowance.ts";
+import { KernelError } from "../../bindings/errors.ts";
 import { useThreads } from "../../bindings/instance.ts";
 import { Owner } from "../../bindings/memory.ts";
 import { located } from "../model/errors.ts";
 import type { Job } from "../model/job.ts";
+import type { Model } from "../model/model.ts";
 import type { Frame, Result } from "../model/result.ts";
 import type { Keeper } from "./checkpoint/keeper.ts";
 import type { Choice } from "./choose.ts";
@@ -18,19 +21,29 @@ import { Solving } from "./solve.ts";
 /** Milliseconds of work after which timers, messages and abort signals get their turn. */
 const SLICE = 50;
 
+/** How the front ends of the package take part in a run. */
+export interface Hooks {
+  keeper?: Keeper;
+  allowance?: Allowance;
+  /** Sees each model before it runs, inside its owner. It may refuse it, or change how it is run. */
+  review?(model: Model, choice: Choice): Choice;
+}
+
 /** Works through the steps in slices, and hands on their frames. */
 async function* pump<Value>(
   steps: Steps<Value>,
   options: RunOptions,
   choice: Choice,
-  keeper?: Keeper,
+  { keeper, allowance }: Hooks,
 ): AsyncGenerator<Frame, Value, void> {
+  const counted = <Value>(section: () => Value): Value => (allowance ? allowance.during(section) : section());
   try {
     for (let rested = Date.now(); ; ) {
       useThreads(options.threads);
-      const step = steps.next();
+      const step = counted(() => steps.next());
       if (step.done) return step.value;
-      if (keeper?.restores(step.value, choice)) continue;
+      if (counted(() => keeper?.restores(step.value, choice))) continue;
+      if (!step.value.frames.every(({ norm }) => Number.isFinite(norm))) throw new KernelError("not-finite");
       await options.onProgress?.(step.value.progress);
       for (const frame of step.value.frames) {
         options.onFrame?.(frame);
@@ -67,14 +80,20 @@ function resultOf({ model, choice, molecule }: Prepared, outcome: Outcome, sizin
   return result;
 }
 
-export async function* running(given: Job, options: RunOptions, keeper?: Keeper): AsyncGenerator<Frame, Result, void> {
-  const owner = new Owner();
+export async function* running(
+  given: Job,
+  options: RunOptions,
+  hooks: Hooks = {},
+): AsyncGenerator<Frame, Result, void> {
+  const { keeper, allowance, review } = hooks;
+  const owner = new Owner(allowance);
   let job = given;
   try {
     options.signal?.throwIfAborted();
     let prepared = await prepare(given, options, owner);
     job = prepared.model.job;
-    await keeper?.started();
+    const known = await keeper?.started(prepared.model.task);
+    if (known) return known;
     const sizing = new Sizing(job);
     const deadline = Date.now() + 1000 * (options.timeLimit ?? Infinity);
     let points = new Map<string, number>();
@@ -101,14 +120,10 @@ export async function* running(given: Job, options: RunOptions, keeper?: Keeper)
         owner.free();
         prepared = { ...prepared, ...(await modelAndChoice(job, options, owner)) };
       }
-      const { model } = prepared;
-      const choice: Choice = (isRival && prepared.choice.rival) || prepared.choice;
-      const solution: Solution = yield* pump(
-        solving.solve(choice.fit?.model ?? model, choice),
-        options,
-        choice,
-        keeper,
-      );
+      const chosen: Choice = (isRival && prepared.choice.rival) || prepared.choice;
+      const model = chosen.fit?.model ?? prepared.model;
+      const choice: Choice = review ? owner.run(() => review(model, chosen)) : chosen;
+      const solution: Solution = yield* pump(solving.solve(model, choice), options, choice, hooks);
       isRival = Boolean(solution.outgrown);
       points = solution.points ?? new Map();
       if (isRival || points.size > 0) continue;
@@ -126,7 +141,7 @@ export async function* running(given: Job, options: RunOptions, keeper?: Keeper)
 /** Runs a job, and gives each output time as soon as it is known. The generator's return value is the result. */
 export async function* frames(job: Job, options: RunOptions = {}): AsyncGenerator<Frame, Result, void> {
   const keeper = options.onCheckpoint && new (await import("./checkpoint/keeper.ts")).Keeper(job, options);
-  return yield* running(job, options, keeper);
+  return yield* running(job, options, { keeper });
 }
 
 export async function finish(steps: AsyncGenerator<Frame, Result, void>): Promise<Result> {

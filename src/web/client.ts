@@ -16,6 +16,8 @@ export async function runInWorker(job: Job, options: RunOptions = {}): Promise<R
       "functions",
     );
   }
+  if (options.onCheckpoint)
+    throw new InputError("A worker makes no checkpoints. Use run(), here or in a worker of your own.", "onCheckpoint");
   const { connect, unpack } = await import("../../bindings/worker.ts");
   signal?.throwIfAborted();
   return new Promise((resolve, reject) => {

@@ -7,6 +7,7 @@ import type { Carry } from "../../model/carry.ts";
 import { InputError } from "../../model/errors.ts";
 import type { Job } from "../../model/job.ts";
 import type { Result } from "../../model/result.ts";
+import type { Task } from "../../model/task.ts";
 import type { Choice } from "../choose.ts";
 import type { RunOptions } from "../options.ts";
 import type { Update } from "../pass.ts";
@@ -26,6 +27,10 @@ export interface Checkpoint {
   release: string;
   job: Job;
   options: RunOptions;
+  /** The end time, if the task has one. */
+  end?: number;
+  /** What the front end must remember. */
+  notes?: unknown;
   /** The runner, as it was when the pass began. */
   marks: Map<string, Snapshot>;
   pass?: Snapshot;
@@ -36,7 +41,10 @@ export interface Checkpoint {
 
 /** The options that belong to one call. All others are stored, since they may decide the bits. */
 const PASSING = ["threads", "timeLimit", "functions", "signal", "checkpointEvery"];
-const DEFAULT_SECONDS = 60;
+/** By default, the milliseconds between checkpoints are as many as the run has lasted, within these bounds. */
+const INTERVAL = { least: 2000, most: 60_000 };
+/** The milliseconds for which a cancelled run goes on, to reach a pause at which it can be saved. */
+const GRACE = 1000;
 /** By default, checkpoints take no more than one part in this many of the time. */
 const TIME_PER_SAVE = 20;
 
@@ -49,11 +57,12 @@ function lasting(options: RunOptions): RunOptions {
 
 export async function readCheckpoint(bytes: Uint8Array, file: string): Promise<Checkpoint> {
   const found = ((await unpackCheckpoint(bytes, file)) ?? {}) as Checkpoint;
-  const { release, job, options, marks, pass, extension, result = {} } = found;
+  const { release, job, options, marks, pass, extension, result } = found;
   const snapshots = marks instanceof Map ? [...marks.values(), pass ?? marks, extension?.pass ?? marks] : [marks];
   if (
     typeof release !== "string" ||
-    ![job, options, result].every(isObject) ||
+    ![job, options].every(isObject) ||
+    !(result === undefined || (typeof result?.fingerprint === "string" && Array.isArray(result.warnings))) ||
     !snapshots.every((x) => x instanceof Map)
   )
     throw new InputError("The contents of this checkpoint cannot be read.", { file });
@@ -64,8 +73,11 @@ export interface Keeping {
   /** The checkpoint to go on from, and its name for messages. */
   from?: Checkpoint;
   file?: string;
-  /** The end time has changed, so only the checkpoint's extension can serve. This is told whether it does. */
-  extending?(isExtended: boolean): void;
+  notes?: unknown;
+  /** Makes no checkpoints at the start and the end, and none for extending the run. */
+  midwayOnly?: boolean;
+  /** Called if the end time has changed, and the steps so far are not those of the longer run. */
+  startsAnew?(): void;
   /** Asked after each piece of work. Once it has said so, the run ends at its next checkpoint, with `Suspended`. */
   suspends?(update: Update): boolean;
 }
@@ -81,18 +93,22 @@ export class Keeper {
   readonly #storedMarks: Map<string, Snapshot>;
   #storedPass: Snapshot | undefined;
   #extension: Extension | undefined;
-  #extending: Keeping["extending"];
+  /** The end time has changed, so only the checkpoint's extension can serve. */
+  #extending = false;
   #suspending = false;
+  #cancelledAt: number | undefined;
+  #end: number | undefined;
+  readonly #begun = Date.now();
   #due: number;
 
   constructor(job: Job, options: RunOptions, keeping: Keeping = {}) {
-    const { from, extending } = keeping;
-    const { checkpointEvery = DEFAULT_SECONDS } = options;
+    const { from } = keeping;
+    const { checkpointEvery = INTERVAL.least / 1000 } = options;
     if (!(checkpointEvery >= 0))
       throw new InputError(`This must be a number of seconds, not ${checkpointEvery}.`, { file: "--checkpoint-every" });
-    [this.#job, this.#options, this.#keeping, this.#extending] = [job, options, keeping, extending];
-    this.#storedMarks = new Map(extending ? [] : from?.marks);
-    this.#storedPass = extending ? undefined : from?.pass;
+    [this.#job, this.#options, this.#keeping] = [job, options, keeping];
+    this.#storedMarks = new Map(from?.marks);
+    this.#storedPass = from?.pass;
     const pass = from?.extension?.pass ?? from?.pass;
     this.#extension = from?.extension && pass && { ...from.extension, pass };
     this.#due = Date.now() + 1000 * checkpointEvery;
@@ -110,7 +126,7 @@ export class Keeper {
     try {
       restoreSnapshot(snapshot, carrier);
     } catch (error) {
-      if (error instanceof KernelError && error.fault === "memory") throw error;
+      if (error instanceof KernelError && ["memory", "work"].includes(error.fault)) throw error;
       const { from, file = "checkpoint" } = this.#keeping;
       const cause = error instanceof Misfit ? `its "${error.message}" is missing or of another kind` : String(error);
       throw new InputError(`This checkpoint of psitree ${from?.release} does not fit its job: ${cause}.`, { file });
@@ -129,8 +145,8 @@ export class Keeper {
       const [shared, stored] = [this.#shared(update, choice), this.#extension];
       this.#extension = shared && stored?.pacing === shared.pacing && stored.time <= shared.last ? stored : undefined;
       this.#storedPass = this.#extension?.pass;
-      this.#extending(this.#storedPass !== undefined);
-      this.#extending = undefined;
+      this.#extending = false;
+      if (!this.#storedPass) this.#keeping.startsAnew?.();
     }
     if (!this.#storedPass || !update.carry) return false;
     this.#restore(this.#storedPass, update.carry);
@@ -141,11 +157,12 @@ export class Keeper {
   /** Makes a checkpoint if one is due, and ends the run if it has been cancelled. */
   async paused(update: Update, choice: Choice): Promise<void> {
     const { signal, checkpointEvery, onCheckpoint } = this.#options;
-    const { suspends } = this.#keeping;
+    const { suspends, midwayOnly } = this.#keeping;
     this.#suspending ||= suspends?.(update) ?? false;
     const [begun, isCancelled] = [Date.now(), signal?.aborted];
+    if (isCancelled) this.#cancelledAt ??= begun;
     const isDue = this.#suspending || isCancelled || begun >= this.#due;
-    const shared = suspends ? undefined : this.#shared(update, choice);
+    const shared = midwayOnly ? undefined : this.#shared(update, choice);
     if (update.carry && onCheckpoint && (isDue || (shared && shared.time === shared.last))) {
       const { snapshot: pass, sound } = takeSnapshot(update.carry);
       if (sound && shared && shared.time <= shared.last)
@@ -153,20 +170,35 @@ export class Keeper {
       if (sound && isDue) {
         await this.#save({ marks: new Map([...this.#storedMarks, ...this.#marks]), pass });
         if (this.#suspending) throw new Suspended();
-        const usual = Math.max(1000 * DEFAULT_SECONDS, TIME_PER_SAVE * (Date.now() - begun));
+        const lasted = Math.min(INTERVAL.most, Math.max(INTERVAL.least, begun - this.#begun));
+        const usual = Math.max(lasted, TIME_PER_SAVE * (Date.now() - begun));
         this.#due = Date.now() + (checkpointEvery === undefined ? usual : 1000 * checkpointEvery);
       }
     }
-    signal?.throwIfAborted();
+    if (update.carry || !onCheckpoint || begun - (this.#cancelledAt ?? begun) > GRACE) signal?.throwIfAborted();
   }
 
-  /** The job alone: to go on from this checkpoint is to start again. */
-  async started(): Promise<void> {
-    if (!this.#keeping.from && !this.#keeping.suspends) await this.#save({ marks: new Map() });
+  /** Gives the result, if the checkpoint has it already. A new run's first checkpoint holds the job alone. */
+  async started(task: Task): Promise<Result | undefined> {
+    const { from, midwayOnly } = this.#keeping;
+    const end = "until" in task ? task.until : undefined;
+    this.#end = end;
+    if (!from && !midwayOnly) await this.#save({ marks: new Map() });
+    if (!from || from.end === end) return from?.result;
+    if ((end ?? Infinity) < (from.end ?? 0)) {
+      throw new InputError(`A run can be extended, not shortened: this one ends at ${from.end} au, after ${end} au.`, {
+        file: "--until",
+      });
+    }
+    [this.#extending, this.#storedPass, this.#due] = [true, undefined, 0];
+    this.#storedMarks.clear();
+    return undefined;
   }
 
   async finished(result: Result): Promise<void> {
-    if (!this.#keeping.suspends) await this.#save({ marks: new Map(), result });
+    if (this.#keeping.midwayOnly) return;
+    await this.#save({ marks: new Map(), result });
+    if (this.#cancelledAt !== undefined) this.#options.signal?.throwIfAborted();
   }
 
   async #save(state: Pick<Checkpoint, "marks" | "pass" | "result">): Promise<void> {
@@ -178,6 +210,8 @@ export class Keeper {
       release: pkg.version,
       job: this.#job,
       options: lasting(this.#options),
+      end: this.#end,
+      notes: this.#keeping.notes,
       ...state,
       extension,
     };
