@@ -20,6 +20,8 @@ export interface OscillatorBasis {
   basis: "oscillator" | "radial";
   /** Without it, the basis is sized for the tolerance. */
   points?: Quantity;
+  /** `points` is only where that search begins. */
+  grows?: boolean;
   centre?: Quantity;
   frequency?: Quantity;
   mass?: Quantity;

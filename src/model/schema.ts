@@ -17,6 +17,7 @@ const basis = z.discriminatedUnion("basis", [
   z.strictObject({
     basis: z.enum(["oscillator", "radial"]),
     points: optional(quantity, "Without it, the basis is sized for the tolerance."),
+    grows: optional(z.boolean(), "`points` is only where that search begins."),
     centre: maybe,
     frequency: maybe,
     mass: maybe,

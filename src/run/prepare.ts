@@ -56,9 +56,9 @@ export async function prepare(given: Job, options: RunOptions, owner: Owner): Pr
     validateJob(job);
     await loadKernels();
     useThreads(options.threads);
-    if (job.repeat) {
-      const { withRepeats } = await import("../model/many/repeat.ts");
-      job = owner.run(() => withRepeats(job));
+    if (job.repeat || job.thermal || job.baths) {
+      const { writtenOut } = await import("../model/many/write-out.ts");
+      job = owner.run(() => writtenOut(job, options.functions));
     }
     let molecule: MoleculeSummary | undefined;
     if (job.molecule) {

@@ -18,7 +18,9 @@ export class Sizing {
   constructor(job: Job) {
     const modes = Object.entries(job.modes ?? {});
     this.#unsized = new Set(
-      modes.filter(([, spec]) => spec.basis === "oscillator" && spec.points === undefined).map(([name]) => name),
+      modes
+        .filter(([, spec]) => spec.basis === "oscillator" && (spec.points === undefined || spec.grows))
+        .map(([name]) => name),
     );
   }
 

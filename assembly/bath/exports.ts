@@ -1,0 +1,1 @@
+export { bathInfluence } from "./influence";
