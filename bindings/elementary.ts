@@ -1,5 +1,6 @@
 // Elementary functions with the same bits on every host. The linter bans the host's own.
 
+import { charge } from "./allowance.ts";
 import { type Complex, complex } from "./complex.ts";
 import { kernels } from "./instance.ts";
 import { Tensor } from "./tensor.ts";
@@ -51,6 +52,7 @@ export const phase = (angle: number): Complex => complex(cos(angle), sin(angle))
 
 /** Entry by entry, on the real plane. */
 export function mapUnary(name: Unary, x: Tensor): Tensor {
+  charge(100 * x.size);
   const result = Tensor.empty(x.shape, 1);
   kernels<Kernels>().mapUnary(UNARY.indexOf(name), x.size, x.pointer, result.pointer);
   return result;

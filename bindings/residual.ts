@@ -1,5 +1,6 @@
 // The residual of states outside their set of configurations: drives `assembly/vci/residual.ts`.
 
+import { charge } from "./allowance.ts";
 import { Configurations } from "./configurations.ts";
 import type { Couplings } from "./couplings.ts";
 import { kernels } from "./instance.ts";
@@ -108,6 +109,7 @@ export class Residual {
 
   /** Leaves out the couplings that add no more than `least` to a residual. Returns the number of the others. */
   screen(least: number): number {
+    charge(3e4 * this.#problem.set.count);
     this.#job.doubles[0] = least;
     this.#places.integers.fill(0);
     kernels<Kernels>().countResidual(this.#job.pointer);
@@ -133,6 +135,7 @@ export class Residual {
         for (let at = end; at < counts.length; filled += counts[at], at += BUCKETS) places[at] = filled;
       }
       bucketStarts[end] = filled;
+      charge(filled * (300 + this.#width));
       const records = new Block(4 * RECORD_WORDS * filled);
       this.#write({ firstBucket: first, endBucket: end, records: records.pointer });
       kernels<Kernels>().sumResidual(this.#job.pointer);

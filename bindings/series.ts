@@ -1,5 +1,6 @@
 // Truncated power series in several variables. A series is a real tensor of its coefficients, by rising degree.
 
+import { charge } from "./allowance.ts";
 import { kernels } from "./instance.ts";
 import { Block } from "./memory.ts";
 import { Tensor } from "./tensor.ts";
@@ -32,6 +33,7 @@ export class SeriesRing {
     readonly variables: number,
     readonly order: number,
   ) {
+    charge(100 * countMonomials(2 * variables, order) + 3000 * countMonomials(variables, order));
     const monomials: number[][] = [[]];
     const parents = [0];
     /** A monomial times its last variable, or a later one v, is number `children[monomial] + v`. */
@@ -73,6 +75,7 @@ export class SeriesRing {
   multiply(a: Tensor, b: Tensor, order = this.order): Tensor {
     const c = this.linear(0);
     const [ends, rows, table] = this.#tables;
+    charge(table.bytes / 4);
     kernels<Kernels>().multiplySeries(
       order,
       ends.pointer,

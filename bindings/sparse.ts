@@ -1,5 +1,6 @@
 // Operators between sets of configurations as sparse matrices: the record of `assembly/vci/sparse.ts`.
 
+import { charge } from "./allowance.ts";
 import type { Configurations } from "./configurations.ts";
 import type { Couplings } from "./couplings.ts";
 import { KernelError } from "./errors.ts";
@@ -39,6 +40,7 @@ export class Sparse {
   }
 
   static #assemble(couplings: Couplings, rows: Configurations, columns: Configurations, least: number, half: boolean) {
+    charge(1e5 * rows.count);
     const matrix = new Sparse(rows.count, columns.count);
     const pass = (): void =>
       kernels<Kernels>().assembleSparse(
@@ -78,6 +80,7 @@ export class Sparse {
   times(x: Tensor): Tensor {
     if (x.shape[0] !== this.columns || x.planes !== 1)
       throw new RangeError(`A real matrix of ${this.columns} columns meets ${x.shape.join(" x ")}.`);
+    charge(this.elements * (10 + 2 * x.shape[1]));
     const y = Tensor.empty([this.rows, x.shape[1]], 1);
     kernels<Kernels>().multiplySparse(this.#head.pointer, x.pointer, x.shape[1], y.pointer);
     return y;

@@ -87,6 +87,24 @@ program
   .action(async (flags) => (await import("./play.ts")).playCommand(flags));
 
 program
+  .command("serve")
+  .description("run jobs that come by HTTP")
+  .option("--host <address>", "the address to listen on", "127.0.0.1")
+  .option("--port <n>", "the port; 0 for any free one", whole(0, 65535), 8437)
+  .option("--token <text>", "ask for this bearer token (default: $PSITREE_TOKEN, if set)")
+  .option("--origin <origin>", "let pages of this origin call it")
+  .option("--memory <size>", "the most memory for each job (default: 128MB)", bytes)
+  .option("--body-limit <size>", "the largest job (default: 1MB)", bytes)
+  .option("--checkpoint-limit <size>", "the largest checkpoint (default: 32MB)", bytes)
+  .option("--slice-seconds <n>", "the time after which a call ends with a checkpoint (default: 10)", positive)
+  .option("--slice-work <n>", "the same in operations (default: 1e11)", positive)
+  .option("--setup-work <n>", "the most operations for building a model (default: 6e9)", positive)
+  .option("--job-work <n>", "the most operations for a whole job (default: 6e12)", positive)
+  .option("--concurrency <n>", "the jobs that run at once (default: 4)", whole(1))
+  .option("--threads <n>", "the number of threads (default: one for each core)", whole(1))
+  .action(async (flags) => (await import("./serve.ts")).serveCommand(flags));
+
+program
   .command("schema")
   .description("print the JSON Schema of jobs, for editors")
   .action(async () => void process.stdout.write((await import("../formats/json-schema.ts")).printJobSchema()));

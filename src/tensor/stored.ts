@@ -8,38 +8,26 @@ import type { RestartSpec, StoredTensor, StoredWavefunction } from "../model/key
 import { realIfPossible } from "../model/matrices.ts";
 import { ELECTRONIC } from "../model/names.ts";
 import type { Space } from "../model/space.ts";
+import { fromBase64, toBase64 } from "./base64.ts";
 import { changedAt, fromRoot, type Network, squeezed } from "./network.ts";
 
 /** Two wave functions of this many numbers, in base 64, still fit in one string on every host. */
 export const MOST_STORED_NUMBERS = 24_000_000;
-/** A multiple of 3, so that the pieces need no padding. */
-const PIECE = 3 * 8192;
 
 export const numbersIn = (network: Network): number =>
   network.reduce((sum, { tensor }) => sum + tensor.planes * tensor.size, 0);
 
 /** Wasm memory is little-endian on every host. */
 function encode({ block: { doubles } }: Tensor): string {
-  const bytes = new Uint8Array(doubles.buffer, doubles.byteOffset, doubles.byteLength);
-  const pieces: string[] = [];
-  for (let first = 0; first < bytes.length; first += PIECE)
-    pieces.push(btoa(Reflect.apply(String.fromCharCode, undefined, bytes.subarray(first, first + PIECE))));
-  return pieces.join("");
+  return toBase64(new Uint8Array(doubles.buffer, doubles.byteOffset, doubles.byteLength));
 }
 
 function decode({ shape, data }: StoredTensor): Tensor | undefined {
-  let letters: string;
-  try {
-    letters = atob(data);
-  } catch {
-    return undefined;
-  }
-  const planes = letters.length / (8 * product(shape));
-  if (planes !== 1 && planes !== 2) return undefined;
+  const bytes = fromBase64(data);
+  const planes = bytes && bytes.length / (8 * product(shape));
+  if (!bytes || (planes !== 1 && planes !== 2)) return undefined;
   const tensor = Tensor.empty(shape, planes);
-  const { doubles } = tensor.block;
-  const bytes = new Uint8Array(doubles.buffer, doubles.byteOffset, doubles.byteLength);
-  for (let index = 0; index < bytes.length; index++) bytes[index] = letters.charCodeAt(index);
+  tensor.block.doubles.set(new Float64Array(bytes.buffer));
   return Number.isFinite(tensor.largest()) ? realIfPossible(tensor) : undefined;
 }
 

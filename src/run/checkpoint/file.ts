@@ -30,6 +30,9 @@ async function checksum(bytes: Uint8Array<ArrayBuffer>): Promise<Uint8Array> {
   return subtle && bytes.length > 1e5 ? new Uint8Array(await subtle.digest("SHA-256", bytes)) : sha256(bytes);
 }
 
+/** As it stands in the file, unchecked. */
+export const checksumIn = (checkpoint: Uint8Array): Uint8Array => checkpoint.subarray(-CHECKSUM);
+
 function toJson(value: unknown, arrays: ArrayBufferView[]): unknown {
   if (value === undefined) return ["undefined"];
   if (Object.is(value, -0)) return ["number", "-0"];
