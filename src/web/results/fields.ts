@@ -88,11 +88,11 @@ const FIELDS: Fields = {
   },
 
   expectations: (all, { overTime }) => {
-    const named = Object.entries(all).map(([name, series]) => ({ name: `⟨${name}⟩`, series }));
+    const named = Object.entries(all).map(([name, series]) => ({ key: name, name: `⟨${name}⟩`, series }));
     // They seldom share a scale, so each has its own plot while they are few.
     if (named.length <= 2)
-      return named.map(({ name, series }) =>
-        overTime(`expectations:${name}`, `Expectation ${name}`, { name, unit: "au" }, partsOf(name, series)),
+      return named.map(({ key, name, series }) =>
+        overTime(`expectations:${key}`, `Expectation ${name}`, { name, unit: "au" }, partsOf(name, series)),
       );
     const parts = named.flatMap(({ name, series }) => partsOf(name, series));
     return [overTime("expectations", "Expectations", { name: "mean", unit: "au" }, parts)];
