@@ -3,13 +3,13 @@ version: 1
 title: A proton tunnels through a barrier
 
 parameters:
-  height: 0.4 eV
-  width: 0.2 angstrom
-  energy: 0.36 eV
+  height: 0.5 eV
+  width: 0.08 angstrom
+  energy: 0.3 eV
   mass: 1.00728 amu
 
 modes:
-  x: { basis: fourier, points: 384, from: -6 angstrom, to: 6 angstrom }
+  x: { basis: fourier, points: 384, from: -5 angstrom, to: 5 angstrom }
 
 hamiltonian: p(x)^2 / (2*mass) + height / cosh(x/width)^2
 
@@ -18,4 +18,4 @@ start:
     x: { gaussian: { centre: -2.2 angstrom, width: 0.35 angstrom, momentum: sqrt(2*mass*energy) } }
 
 expectations: { beyond: step(x) }
-propagate: { until: 60 fs, every: 0.2 fs }
+propagate: { until: 64 fs, every: 0.2 fs }

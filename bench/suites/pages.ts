@@ -41,6 +41,8 @@ interface Meter {
 async function measure(browser: Browser, origin: string, { example, playground }: (typeof CASES)[0], seconds: number) {
   const page = await browser.newPage({ viewport: { width: playground ? 1280 : 860, height: 800 } });
   await page.addInitScript(METER);
+  // A new window keeps the browser busy with pages of its own.
+  await page.waitForTimeout(2000);
   if (playground) {
     const content = readFileSync(join(ROOT, "examples", example), "utf8");
     // The playground opens with its first example.
@@ -51,7 +53,7 @@ async function measure(browser: Browser, origin: string, { example, playground }
     await page.route("**/page.html", (route) => route.fulfill({ contentType: "text/html", body }));
     await page.goto(`${origin}/page.html`);
   }
-  await page.waitForFunction("meter.frames.length > 0", undefined, { polling: 200 });
+  await page.waitForFunction(() => Reflect.get(globalThis, "meter").frames.length > 0, undefined, { polling: 200 });
   await page.waitForTimeout(1000 * seconds);
   const { frames, tasks }: Meter = await page.evaluate("meter");
   await page.close();
@@ -70,11 +72,10 @@ export default async function ({ quick }: SuiteOptions): Promise<Table[]> {
   const title = "Animation in Chromium";
   if (!PROGRAMS.chromium) return [{ title, rows: [], notes: ["Chromium was not found."] }];
   const [server, browser] = await Promise.all([play(), launch()]);
-  const [repeats, seconds] = quick ? [1, 3] : [3, 5];
+  const [repeats, seconds] = quick ? [1, 3] : [3, 4];
   const rows = [];
   try {
-    // A browser that has only just been launched is still busy with itself.
-    await measure(browser, server.origin, CASES[0], 1);
+    await measure(browser, server.origin, CASES[0], 0);
     for (const one of CASES.filter(({ example }) => existsSync(join(ROOT, "examples", example)))) {
       const runs: Awaited<ReturnType<typeof measure>>[] = [];
       while (runs.length < repeats) runs.push(await measure(browser, server.origin, one, seconds));

@@ -1,5 +1,6 @@
 // The worker of `runInWorker`, and of the pages.
 
+import { loadKernels } from "../../bindings/instance.ts";
 import { accept, pack } from "../../bindings/worker.ts";
 import type { Progress } from "../model/result.ts";
 import { run } from "../run/run.ts";
@@ -11,10 +12,21 @@ const PROGRESS_MILLISECONDS = 16;
 
 let service: Promise<Service> | undefined;
 
+/** What nearly every page needs is asked for at once, since each file in turn would cost a round trip. */
+async function loadService(): Promise<Service> {
+  void Promise.allSettled([
+    loadKernels(),
+    import("../formats/job-text.ts"),
+    import("../methods/grid/method.ts"),
+    import("../run/watch.ts"),
+  ]);
+  return (await import("./live/service.ts")).serviceFor((update) => void client.update(update));
+}
+
 const runner: Runner & PageRunner = {
   async serve(name, argument) {
     try {
-      service ??= import("./live/service.ts").then(({ serviceFor }) => serviceFor((news) => void client.update(news)));
+      service ??= loadService();
       return { value: await (await service)[name](argument as never) };
     } catch (error) {
       return { failure: failureOf(error) };

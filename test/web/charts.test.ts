@@ -34,6 +34,16 @@ test("a density is per unit of the axis on which the job wrote its grid", async 
   expect(reels[0].stills[0].peak).toBeCloseTo(1 / (0.4 * Math.sqrt(2 * Math.PI)), 5);
 });
 
+test("a grid too fine for a screen is gathered into bins that keep the density", () => {
+  const [x, y] = [700, 5].map((length) => Array.from({ length }, (_, index) => index / 10));
+  const values = [[x.flatMap((a) => y.map((b) => (2 + a + 3 * b) / 100))]];
+  const densities = [{ modes: ["x", "y"], points: [x, y], weights: [x, y].map((axis) => axis.map(() => 0.1)), values }];
+  const [{ axes, stills }] = filmOf({}, { densities }, 1e6).reels;
+  expect(axes.map(({ points }) => points.length)).toEqual([234, 5]);
+  const exact = axes[0].points.flatMap((a) => y.map((b) => expect.closeTo(2 + a + 3 * b, 4)));
+  expect([...stills[0].values[0]]).toEqual(exact);
+});
+
 test("a refining run ends on the film of its last pass, and its spectrum sharpens as 1 / T", async () => {
   const basis = { basis: "oscillator", points: 10 };
   const job = {

@@ -31,7 +31,7 @@ export const soon = (value) => expect.poll(value, { timeout: 30_000, interval: 4
 /** Every test also fails if its pages throw, or ask anything of a host that is not the test's own. */
 export function usePages() {
   let browser = null;
-  let contexts = [];
+  const contexts = {};
   let faults = [];
   const folder = mkdtempSync(join(tmpdir(), "psitree-pages-"));
   beforeAll(async () => {
@@ -40,9 +40,9 @@ export function usePages() {
   });
   beforeEach(({ skip }) => skip(!browser, "Chromium was not found; install it, or set PSITREE_CHROMIUM"));
   afterEach(async () => {
-    await Promise.all(contexts.map((context) => context.close()));
+    await Promise.all(Object.values(contexts).flatMap((context) => context.pages().map((page) => page.close())));
     const found = faults;
-    [contexts, faults] = [[], []];
+    faults = [];
     expect(found).toEqual([]);
   });
   afterAll(async () => {
@@ -52,18 +52,16 @@ export function usePages() {
   return {
     folder,
     /** It stays paused unless a test plays it. */
-    async open(url, options = {}) {
-      const context = await browser.newContext({
-        viewport: { width: 1000, height: 800 },
-        reducedMotion: "reduce",
-        ...options,
-      });
-      contexts.push(context);
-      context.on("request", (request) => {
+    async open(url, { viewport = { width: 1000, height: 800 }, ...options } = {}) {
+      // A new context is a new window, which costs the browser a second.
+      const key = JSON.stringify(options);
+      contexts[key] ??= await browser.newContext({ reducedMotion: "reduce", ...options });
+      const page = await contexts[key].newPage();
+      await page.setViewportSize(viewport);
+      page.on("request", (request) => {
         if (request.method() !== "GET" || !/^(http:\/\/127\.0\.0\.1:|blob:|data:|file:)/.test(request.url()))
           faults.push(`${request.method()} ${request.url()}`);
       });
-      const page = await context.newPage();
       page.on("pageerror", (error) => faults.push(error.stack));
       page.on("console", (message) => /Content Security Policy/.test(message.text()) && faults.push(message.text()));
       await page.goto(url);
@@ -86,7 +84,8 @@ export const centreOf = (page) =>
     .evaluate((canvas) => {
       const { data, width, height } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
       let [count, x, y] = [0, 0, 0];
-      for (let pixel = 0; pixel < width * height; pixel++) {
+      // The lowest rows hold the outline of a density that is zero.
+      for (let pixel = 0; pixel < width * (height - 2); pixel++) {
         const [red, green, blue, alpha] = data.subarray(4 * pixel, 4 * pixel + 4);
         if (alpha < 100 || Math.max(red, green, blue) - Math.min(red, green, blue) < 80) continue;
         [count, x, y] = [count + 1, x + (pixel % width) + 0.5, y + Math.floor(pixel / width) + 0.5];

@@ -116,7 +116,7 @@ test("the gallery has every example; levels, other methods and the tree are draw
     .replace("until: 6", "until: 1");
   await drop(page, { "coupled.yaml": coupled });
   await soon(() => status(page)).toMatch(/Done: grid/);
-  await page.getByLabel("Method", { exact: false }).first().selectOption("tree");
+  await page.locator("#method").selectOption("tree");
   await page.getByLabel("Tolerance").fill("0.01");
   await page.keyboard.press("Enter");
   const expected = command({ "coupled.yaml": coupled }, "--method", "tree", "--tolerance", "0.01");

@@ -5,7 +5,7 @@ import type { Job } from "../../model/job.ts";
 import type { Result } from "../../model/result.ts";
 import { Engine, wasCancelled } from "../live/engine.ts";
 import { LiveRun } from "../live/live-run.ts";
-import type { Input } from "../live/messages.ts";
+import type { Input, Outcome } from "../live/messages.ts";
 import { isFinished } from "../results/shown.ts";
 import { warningsOf } from "../results/words.ts";
 import { Board } from "../views/board.ts";
@@ -15,6 +15,8 @@ import style from "./element.css?raw";
 import { sourceOf } from "./job-source.ts";
 import { readSliders, sliderRow } from "./sliders.ts";
 import { type Player, wantTurn } from "./turns.ts";
+
+const SLIDING_MILLISECONDS = 250;
 
 const wordsOf = (text: string | null): string[] | undefined => text?.match(/[^\s,]+/g) ?? undefined;
 
@@ -50,6 +52,7 @@ class PsiTree extends HTMLElement {
   #source: Promise<Omit<Input, "options">> | undefined;
   #set: Record<string, string> = {};
   #run: LiveRun | undefined;
+  #sliding = 0;
   #onScreen = false;
   #started = false;
   /** A run is wanted, or under way. */
@@ -94,6 +97,7 @@ class PsiTree extends HTMLElement {
   /** Ends the calculation. What it has found stays on show. */
   cancel(): void {
     if (!this.#busy) return;
+    this.#stopSliding();
     this.#engine.end();
     this.#run?.stop();
     this.#ended("Cancelled.", true);
@@ -111,6 +115,7 @@ class PsiTree extends HTMLElement {
   }
 
   disconnectedCallback(): void {
+    this.#stopSliding();
     this.#observer.disconnect();
     document.removeEventListener("visibilitychange", this.#onVisibility);
     this.#engine.end();
@@ -139,6 +144,7 @@ class PsiTree extends HTMLElement {
   }
 
   #restart(): void {
+    this.#stopSliding();
     this.#engine.cancel();
     this.#run?.stop();
     [this.#run, this.#busy, this.#started] = [new LiveRun(), true, false];
@@ -147,6 +153,11 @@ class PsiTree extends HTMLElement {
     setText(this.#button, "Cancel");
     setText(this.#status, "Waiting");
     this.#settle();
+  }
+
+  #stopSliding(): void {
+    clearTimeout(this.#sliding);
+    this.#sliding = 0;
   }
 
   /** Off screen, it neither computes nor draws. */
@@ -164,6 +175,7 @@ class PsiTree extends HTMLElement {
     this.#compute(run, threads).catch((error: Error) => {
       if (wasCancelled(error) || run !== this.#run) return;
       this.#engine.cancel();
+      this.#source = undefined;
       this.#board?.show([]);
       this.#notes.replaceChildren(element("p", { class: "error" }, error.message));
       this.#ended("");
@@ -172,6 +184,7 @@ class PsiTree extends HTMLElement {
   }
 
   async #compute(run: LiveRun, threads: number): Promise<void> {
+    this.#engine.warm();
     this.#source ??= sourceOf(this, this.#job);
     const source = await this.#source;
     const board = this.#board;
@@ -193,7 +206,7 @@ class PsiTree extends HTMLElement {
     };
     const began = performance.now();
     const show = (): void => board.show([{ name: "", colour: 0, run: run.shown, modes: run.outline?.modes }]);
-    const outcome = await new Promise<Parameters<LiveRun["finish"]>[0]>((resolve, reject) => {
+    const outcome = await new Promise<Outcome>((resolve, reject) => {
       this.#engine
         .run(order, (update) => {
           const changed = run.update(update);
@@ -226,7 +239,8 @@ class PsiTree extends HTMLElement {
     for (const slider of readSliders(this.getAttribute("sliders") ?? "", parameters)) {
       const row = sliderRow(slider, (quantity) => {
         this.#set = { ...this.#set, [slider.name]: quantity };
-        this.#restart();
+        // A run that began anew with every step of a drag would never show anything.
+        this.#sliding ||= window.setTimeout(() => this.#restart(), this.#busy ? SLIDING_MILLISECONDS : 0);
       });
       this.#sliders.append(row);
     }

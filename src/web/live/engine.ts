@@ -31,6 +31,19 @@ export class Engine {
     return this.#ask("run", order, onUpdate);
   }
 
+  /** Starts the worker while the job is still being fetched. */
+  warm(): void {
+    if (this.#worker) return;
+    void this.#connected().serve("hold", this.#held);
+    this.#stopAfter(IDLE_MILLISECONDS);
+  }
+
+  #connected(): Remote<PageRunner> {
+    const listener: PageListener = { update: (update) => this.#task?.onUpdate?.(update) };
+    this.#worker ??= connect<PageRunner>(listener, (reason) => this.end(new Error(`The job's worker died: ${reason}`)));
+    return this.#worker.remote;
+  }
+
   #ask<Value>(name: keyof Service, argument: unknown, onUpdate?: (update: Update) => void): Promise<Value> {
     this.cancel();
     return new Promise((resolve, reject) => {
@@ -41,15 +54,12 @@ export class Engine {
         if (this.#task !== task) return;
         clearTimeout(this.#timer);
         task.onUpdate = onUpdate;
-        const listener: PageListener = { update: (update) => this.#task?.onUpdate?.(update) };
-        this.#worker ??= connect<PageRunner>(listener, (reason) =>
-          this.end(new Error(`The job's worker died: ${reason}`)),
-        );
+        const remote = this.#connected();
         this.#free = new Promise((release) => {
           this.#release = release;
         });
         this.hold(this.#held);
-        const answer = await this.#worker.remote.serve(name, argument);
+        const answer = await remote.serve(name, argument);
         this.#release?.();
         this.#release = undefined;
         if (this.#task === task) this.#task = undefined;

@@ -16,6 +16,7 @@ import { inputOf, Runs } from "./runs.ts";
 import { Shelf } from "./shelf.ts";
 
 const TYPING_MILLISECONDS = 400;
+const HEAD_START_MILLISECONDS = 1000;
 /** A run that nobody asked for, and that is not over by then, was misjudged. */
 const UNASKED_MILLISECONDS = 10_000;
 
@@ -26,7 +27,7 @@ const on = (id: string, type: string, act: (event: Event) => unknown): void =>
 
 addStyles(document, page, style);
 
-const editor = new Editor(part("tabs"), part("editor"), { edit: edited, run: () => void attempt(run) });
+const editor = new Editor(part("tabs"));
 const shelf = new Shelf(part("results"), showState);
 const runs = new Runs(shelf, showState);
 let typing: ReturnType<typeof setTimeout> | undefined;
@@ -80,7 +81,6 @@ async function check(): Promise<Verdict | undefined> {
   });
   if (verdict) offerMethods(verdict.methods, field("method").value, verdict.method);
   const own = input.options.method ? await runs.check(input) : verdict;
-  showFault();
   return own ?? undefined;
 }
 
@@ -97,7 +97,7 @@ function edited(): void {
     remember();
     // The address holds the job as it was.
     history.replaceState(history.state, "", location.pathname + location.search);
-    void attempt(check);
+    void attempt(() => check().then(() => showFault()));
   }, TYPING_MILLISECONDS);
 }
 
@@ -120,8 +120,9 @@ async function open(given: Draft, chosen: boolean): Promise<void> {
   say("");
   remember();
   if (chosen) {
-    await Promise.all([run(), check().catch(() => {})]);
-    return;
+    // The list of methods can wait until the run has had its first moments.
+    typing = setTimeout(() => check().catch(() => {}), HEAD_START_MILLISECONDS);
+    return run();
   }
   const verdict = await check();
   if (runs.live || shelf.current) return;
@@ -213,7 +214,8 @@ on("examples", "click", async () => {
   part<HTMLDialogElement>("gallery").showModal();
 });
 on("compare", "click", async () => {
-  if (part<HTMLSelectElement>("method").length < 3) await check();
+  clearTimeout(typing);
+  await check();
   const methods = [...part<HTMLSelectElement>("method").options].flatMap(({ value }) => value || []);
   part("methods").replaceChildren(
     ...methods.map((value) => element("label", {}, element("input", { type: "checkbox", value }), value)),
@@ -251,3 +253,4 @@ shelf.board.movie.onMissing = () => void attempt(() => run(shelf.current?.input)
 shelf.board.movie.clock.play(!matchMedia("(prefers-reduced-motion: reduce)").matches);
 addEventListener("popstate", () => void attempt(arrive));
 void attempt(arrive);
+void attempt(() => editor.mount(part("editor"), { edit: edited, run: () => void attempt(run) }));

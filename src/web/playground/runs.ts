@@ -27,7 +27,9 @@ export class Runs {
   constructor(
     readonly shelf: Shelf,
     readonly onProgress: () => void,
-  ) {}
+  ) {
+    this.#runner.warm();
+  }
 
   /** Undefined if the model is too large to look at in passing. It rejects as cancelled when another check begins. */
   check(input: Input): Promise<Verdict | undefined> {

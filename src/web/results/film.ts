@@ -51,37 +51,64 @@ function unitOf(job: Job, mode: string): DisplayUnit {
   return { name: SYMBOLS[name] ?? name, scale };
 }
 
+/** Along each axis of a curve, and of a map. A finer grid is gathered into bins, since no screen would show it. */
+const MOST_POINTS = [2048, 256];
+
+function binsOf({ points }: Density): { width: number; count: number }[] {
+  return points.map(({ length }) => {
+    const width = Math.ceil(length / MOST_POINTS[points.length - 1]);
+    return { width, count: Math.ceil(length / width) };
+  });
+}
+
 /** An empty reel, and how to make its stills. */
 export function reelOf(job: Job, density: Density): { reel: Reel; still(snapshot: Snapshot, time?: number): Still } {
   const units = density.modes.map((mode) => unitOf(job, mode));
-  const axes = density.modes.map((mode, axis) => ({
-    mode,
-    unit: units[axis].name,
-    points: density.points[axis].map((point) => point * units[axis].scale),
-  }));
+  const bins = binsOf(density);
+  const axes = density.modes.map((mode, axis) => {
+    const { width, count } = bins[axis];
+    const points = Array.from({ length: count }, (_, bin) => {
+      const members = density.points[axis].slice(bin * width, (bin + 1) * width);
+      return (members.reduce((sum, point) => sum + point) / members.length) * units[axis].scale;
+    });
+    return { mode, unit: units[axis].name, points };
+  });
+  const [rows, columns = { width: 1, count: 1 }] = bins;
   const [first, second = [1]] = density.weights.map((weights, axis) => weights.map((w) => w * units[axis].scale));
-  const cells = first.flatMap((weight) => second.map((other) => weight * other));
-  const compact = (layers?: number[][]): Layers | undefined => layers?.map((layer) => new Float32Array(layer));
+  const binOf = Int32Array.from({ length: first.length * second.length }, (_, point) => {
+    const [row, column] = [Math.floor(point / second.length), point % second.length];
+    return Math.floor(row / rows.width) * columns.count + Math.floor(column / columns.width);
+  });
+  const gathered = (values: ArrayLike<number>, over?: Float32Array): Float32Array => {
+    const sums = new Float32Array(rows.count * columns.count);
+    for (let point = 0; point < binOf.length; point++) sums[binOf[point]] += values[point];
+    if (over) for (let bin = 0; bin < sums.length; bin++) sums[bin] /= over[bin];
+    return sums;
+  };
+  const cells = gathered(first.flatMap((weight) => second.map((other) => weight * other)));
+  const members = gathered(binOf.map(() => 1));
   return {
     reel: { axes, stills: [] },
     still({ values, phases, potential }, time = 0) {
+      const layers = values.map((series) => gathered(series[time], cells));
       let peak = 0;
-      const layers = values.map((series) => {
-        const layer = new Float32Array(series[time]);
-        for (let point = 0; point < layer.length; point++) {
-          layer[point] /= cells[point];
-          if (layer[point] > peak) peak = layer[point];
-        }
-        return layer;
-      });
-      return { values: layers, peak, phases: compact(phases), potential: compact(potential) };
+      for (const layer of layers) for (const value of layer) if (value > peak) peak = value;
+      return {
+        values: layers,
+        peak,
+        phases: phases?.map((layer) => Float32Array.from(axes[0].points, (_, bin) => layer[bin * rows.width])),
+        potential: potential?.map((layer) => gathered(layer, members)),
+      };
     },
   };
 }
 
 /** Of one time. */
 export const numbersIn = (densities: readonly Density[]): number =>
-  densities.reduce((sum, { values }) => sum + values.length * values[0][0].length, 0);
+  densities.reduce(
+    (sum, density) => sum + binsOf(density).reduce((all, { count }) => all * count, density.values.length),
+    0,
+  );
 
 /** Of the densities that the job recorded, at as many of their times as fit in `most` numbers. */
 export function filmOf(job: Job, { densities, time }: Result, most: number): Film | undefined {

@@ -13,8 +13,8 @@ const REST = 0.8;
 export class Clock {
   readonly #button = button("Play", () => this.play(!this.playing), { class: "play" });
   readonly #slider = element("input", { type: "range", min: 0, max: 0, value: 0, "aria-label": "Time" });
-  readonly #label = element("span", { class: "time" });
-  readonly element = element("div", { class: "clock" }, this.#button, this.#slider, this.#label);
+  readonly #text = element("span", { class: "time" });
+  readonly element = element("div", { class: "clock" }, this.#button, this.#slider, this.#text);
   /** Seconds for a whole film, if the author has a wish. */
   duration: number | undefined;
   playing = false;
@@ -23,6 +23,7 @@ export class Clock {
   #film: Film | undefined;
   #unit: DisplayUnit = { name: "", scale: 1 };
   #visible = true;
+  #stale = false;
   #request = 0;
   #then = 0;
   #rested = 0;
@@ -51,6 +52,7 @@ export class Clock {
 
   play(playing: boolean): void {
     this.playing = playing;
+    this.#then = 0;
     if (!playing) this.position = Math.round(this.position);
     setText(this.#button, playing ? "Pause" : "Play");
     this.#button.classList.toggle("playing", playing);
@@ -62,18 +64,17 @@ export class Clock {
     this.#schedule();
   }
 
+  /** All drawing is done in animation frames, however often the film grows. */
   #schedule(): void {
-    const wanted = this.playing && this.#visible && this.#film !== undefined && !this.element.hidden;
-    if (wanted) this.#request ||= requestAnimationFrame((now) => this.#tick(now));
-    else {
-      cancelAnimationFrame(this.#request);
-      this.#request = this.#then = 0;
+    if (this.#visible && this.#film && (this.#stale || (this.playing && !this.element.hidden))) {
+      this.#request ||= requestAnimationFrame((now) => this.#tick(now));
+      return;
     }
+    cancelAnimationFrame(this.#request);
+    this.#request = this.#then = 0;
   }
 
-  #tick(now: number): void {
-    const seconds = this.#then ? Math.min(0.1, (now - this.#then) / 1000) : 0;
-    [this.#request, this.#then] = [0, now];
+  #advance(seconds: number): void {
     const { times = [], length = Infinity } = this.#film ?? {};
     const whole = length < Infinity ? length : 300;
     const rate = this.duration ? whole / this.duration : Math.max(LEAST_RATE, Math.min(MOST_RATE, whole / DURATION));
@@ -82,11 +83,17 @@ export class Clock {
     this.position += seconds * (times.length < length ? Math.min(rate, 3 * ahead) : rate);
     this.#rested = ahead <= 0 && times.length >= length ? this.#rested + seconds : 0;
     if (this.#rested > REST) this.position = 0;
-    this.#moved();
   }
 
-  #moved(): void {
+  #tick(now: number): void {
+    if (this.playing && this.#then) this.#advance(Math.min(0.1, (now - this.#then) / 1000));
+    this.#label();
+    [this.#request, this.#then, this.#stale] = [0, now, false];
     this.#schedule();
+    this.onMove();
+  }
+
+  #label(): void {
     const times = this.#film?.times ?? [];
     if (times.length === 0) return;
     this.position = Math.max(0, Math.min(times.length - 1, this.position));
@@ -94,9 +101,14 @@ export class Clock {
     const { name, scale } = this.#unit;
     const decimals = Math.max(0, Math.min(8, 1 - Math.floor(Math.log10((times[1] - times[0]) * scale || 1))));
     const text = `${(times[index] * scale).toFixed(decimals)} ${name}`;
-    this.#slider.valueAsNumber = index;
-    if (this.#label.textContent !== text) this.#slider.setAttribute("aria-valuetext", text);
-    setText(this.#label, text);
-    this.onMove();
+    if (this.#slider.valueAsNumber !== index) this.#slider.valueAsNumber = index;
+    if (this.#text.textContent !== text) this.#slider.setAttribute("aria-valuetext", text);
+    setText(this.#text, text);
+  }
+
+  #moved(): void {
+    this.#label();
+    this.#stale = true;
+    this.#schedule();
   }
 }

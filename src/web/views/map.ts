@@ -13,13 +13,15 @@ import {
   overlay,
   type Picture,
   pixels,
+  potentialName,
   resampling,
   type Setting,
 } from "./stage.ts";
 
 /** Of the picture that the browser then stretches. */
-const SIDE = 160;
+const SIDE = 192;
 const LEVELS = 9;
+const HEAT_WORDS = new Uint32Array(Uint8Array.from(HEAT.flatMap((colour) => [...colour, 255])).buffer);
 const MOST_CONTOURED = 3;
 
 /** Evenly spaced from the lowest point up to what most of the map lies below, since walls may rise without end. */
@@ -39,13 +41,15 @@ export class DensityMap implements Picture {
   readonly #across: Float32Array;
   readonly #up: Float32Array;
   readonly #levels: number[];
+  readonly #roots: Float32Array;
   #potential: Layers | undefined;
-  #contoured = 0;
+  #timer = 0;
 
   constructor(readonly setting: Setting) {
     const { reel, names, display } = setting;
     [this.#across, this.#up] = reel.axes.map(({ points }) => resampling(points, SIDE));
     const [{ values, potential }] = reel.stills;
+    this.#roots = new Float32Array(values[0].length);
     this.#levels = potential ? levelsOf(potential) : [];
     const [first, second] = this.#levels.map((level) => level * display.energy.scale);
     this.key = [
@@ -58,7 +62,7 @@ export class DensityMap implements Picture {
             element(
               "span",
               {},
-              `contours of the potential every ${printNumber(second - first, 2)} ${unitText(display.energy.name)}`,
+              `contours: ${potentialName(setting)}, every ${printNumber(second - first, 2)} ${unitText(display.energy.name)}`,
             ),
           ]),
     ];
@@ -79,7 +83,7 @@ export class DensityMap implements Picture {
           draw: [
             (drawn) => {
               this.#lines.fit(drawn);
-              this.#paintContours();
+              this.#contourSoon(0);
             },
           ],
         },
@@ -89,7 +93,13 @@ export class DensityMap implements Picture {
     plot.over.prepend(this.#raster);
   }
 
+  /** They cost more than the map, and in a field they change with every still. */
+  #contourSoon(milliseconds: number): void {
+    this.#timer ||= window.setTimeout(() => this.#paintContours(), milliseconds);
+  }
+
   #paintContours(): void {
+    this.#timer = 0;
     const { context } = this.#lines;
     const { width, height } = context.canvas;
     const [x, y] = this.setting.reel.axes.map(({ points }) => {
@@ -115,18 +125,15 @@ export class DensityMap implements Picture {
 
   paint({ before, after, share, potential, peak }: Moment): void {
     if (!this.axes.plot) this.#drawAxes();
-    // In a field they change with every still, and cost more than the map.
-    if (potential !== this.#potential && (share === 0 || performance.now() > this.#contoured + 80)) {
-      [this.#potential, this.#contoured] = [potential, performance.now()];
-      this.#paintContours();
-    }
+    if (potential !== this.#potential) this.#contourSoon(this.#potential ? 80 : 0);
+    this.#potential = potential;
     // A packet that spreads stays visible, but one that is absorbed fades.
     const top = Math.max(before.peak + share * (after.peak - before.peak), 0.02 * peak) || 1;
     const [rows, columns] = this.setting.reel.axes.map(({ points }) => points.length);
     const { data } = this.#image;
     const single = before.values.length === 1;
-    new Uint32Array(data.buffer).fill(new Uint32Array(Uint8Array.of(...HEAT[0], 255).buffer)[0]);
-    const roots = new Float32Array(rows * columns);
+    const words = new Uint32Array(data.buffer).fill(HEAT_WORDS[0]);
+    const [roots, line] = [this.#roots, new Float32Array(columns + 1)];
     for (const [layer, values] of before.values.entries()) {
       const next = after.values[layer];
       for (let point = 0; point < roots.length; point++)
@@ -135,19 +142,17 @@ export class DensityMap implements Picture {
       for (let across = 0; across < SIDE; across++) {
         const row = Math.floor(this.#across[across]);
         const u = this.#across[across] - row;
-        const first = row * columns;
         const second = Math.min(rows - 1, row + 1) * columns;
+        for (let column = 0; column < columns; column++)
+          line[column] = (1 - u) * roots[row * columns + column] + u * roots[second + column];
         for (let up = 0; up < SIDE; up++) {
           const column = Math.floor(this.#up[up]);
-          const v = this.#up[up] - column;
-          const beside = Math.min(columns - 1, column + 1);
-          const root =
-            (1 - u) * ((1 - v) * roots[first + column] + v * roots[first + beside]) +
-            u * ((1 - v) * roots[second + column] + v * roots[second + beside]);
-          const pixel = 4 * ((SIDE - 1 - up) * SIDE + across);
-          const heat = HEAT[Math.min(255, Math.floor(256 * root))];
-          for (let channel = 0; channel < 3; channel++)
-            data[pixel + channel] = single ? heat[channel] : data[pixel + channel] + root * (tint[channel] + 50 * root);
+          const root = line[column] + (this.#up[up] - column) * (line[column + 1] - line[column]);
+          const pixel = (SIDE - 1 - up) * SIDE + across;
+          if (single) words[pixel] = HEAT_WORDS[Math.min(255, Math.floor(256 * root))];
+          else
+            for (let channel = 0; channel < 3; channel++)
+              data[4 * pixel + channel] += root * (tint[channel] + 50 * root);
         }
       }
     }

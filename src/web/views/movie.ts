@@ -81,6 +81,7 @@ export class Movie {
         reel,
         display,
         names: reel.names ?? result.states ?? [],
+        partial: known.length > reel.axes.length,
         energy: alone ? result.energy?.[0] : undefined,
       };
       this.#picture = reel.axes.length === 1 ? new Profile(setting) : new DensityMap(setting);

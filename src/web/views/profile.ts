@@ -12,6 +12,7 @@ import {
   overlay,
   type Picture,
   pixels,
+  potentialName,
   resampling,
   type Setting,
 } from "./stage.ts";
@@ -24,8 +25,10 @@ function smooth(values: ArrayLike<number>, place: number): number {
   const last = values.length - 1;
   const index = Math.min(Math.floor(place), last);
   const t = place - index;
-  const [a, b] = [values[Math.max(0, index - 1)], values[index]];
-  const [c, d] = [values[Math.min(last, index + 1)], values[Math.min(last, index + 2)]];
+  const b = values[index];
+  const c = values[Math.min(last, index + 1)];
+  const a = index > 0 ? values[index - 1] : 2 * b - c;
+  const d = index + 2 <= last ? values[index + 2] : 2 * c - b;
   return b + 0.5 * t * (c - a + t * (2 * a - 5 * b + 4 * c - d + t * (3 * (b - c) + d - a)));
 }
 
@@ -64,8 +67,12 @@ export class Profile implements Picture {
     const layers = values.length > 1 ? names.slice(0, MOST_LAYERS) : [];
     this.key = [
       ...layers.map((name, layer) => element("span", {}, swatch(colourOf(layer)), name)),
-      ...(potential && layers.length === 0 ? [element("span", {}, swatch("currentColor"), "potential")] : []),
-      ...(potential && energy !== undefined ? [element("span", {}, swatch("currentColor", true), "mean energy")] : []),
+      ...(potential
+        ? [element("span", {}, layers.length > 0 ? "lines: " : swatch("currentColor"), potentialName(setting))]
+        : []),
+      ...(potential && energy !== undefined
+        ? [element("span", {}, swatch("currentColor", true), "starting energy")]
+        : []),
       ...(phases ? [colourBar(PHASE_STOPS, "phase −π", "π")] : []),
     ];
   }
@@ -114,8 +121,8 @@ export class Profile implements Picture {
     const { width, height: full } = this.#overlay.context.canvas;
     const path = new Path2D();
     const step = width / (this.#places.length - 1);
-    for (const [column, place] of this.#places.entries())
-      path.lineTo(column * step, full * (1 - Math.max(-1, Math.min(2, height(place)))));
+    for (let column = 0; column < this.#places.length; column++)
+      path.lineTo(column * step, full * (1 - Math.max(-1, Math.min(2, height(this.#places[column])))));
     return path;
   }
 
@@ -123,7 +130,8 @@ export class Profile implements Picture {
     const { context } = this.#overlay;
     const image = new ImageData(this.#places.length, 1);
     const phase = (point: number): number => turned(before[point], after[point], share);
-    for (const [column, place] of this.#places.entries()) {
+    for (let column = 0; column < image.width; column++) {
+      const place = this.#places[column];
       const angle = turned(phase(Math.floor(place)), phase(Math.min(before.length - 1, Math.ceil(place))), place % 1);
       image.data.set(PHASE[Math.floor((angle / TURN + 0.5) * 256) & 255] ?? PHASE[0], 4 * column);
       image.data[4 * column + 3] = 225;

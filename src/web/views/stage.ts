@@ -23,7 +23,11 @@ export interface Setting {
   display: Display;
   /** The mean energy, if it belongs with this potential: in a model of one mode. */
   energy?: number;
+  /** The model has other modes than those of the density. */
+  partial: boolean;
 }
+
+export const potentialName = ({ partial }: Setting): string => (partial ? "potential through the start" : "potential");
 
 export interface Picture {
   axes: Axes;
