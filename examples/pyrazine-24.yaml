@@ -7,7 +7,7 @@ title: Pyrazine, 24 modes
 parameters:
   gap: 0.846 eV
   lambda: 0.20804 eV
-  rank: 28
+  rank: 30
   threshold: 6e-3
 
 states: [S1, S2]

@@ -20,7 +20,7 @@ const PROGRAM = `
     const imported = performance.now() - start;
     await frames(${JSON.stringify(JOB)}).next();
     const milliseconds = performance.now() - start;
-    const paths = performance.getEntriesByType("resource").map(({ name }) => new URL(name).pathname);
+    const paths = (performance.getEntriesByType?.("resource") ?? []).map(({ name }) => new URL(name).pathname);
     return { imported, milliseconds, files: paths.filter((path) => /^.(dist|wasm)/.test(path)) };
   };`;
 
