@@ -15,6 +15,7 @@ export const METHODS: ReadonlyMap<string, Listing[1]> = new Map<string, Listing[
   ],
   ...mctdhMethods,
   ...hartreeMethods,
+  ["tt-soft", async () => (await import("./tt-soft/method.ts")).ttSoft],
   ...eigenMethods,
   ...vibrationsMethods,
   ...perturbationMethods,

@@ -5,6 +5,7 @@ import type { FitReport } from "./keys/fit.ts";
 import type { MctdhSpec } from "./keys/mctdh.ts";
 import type { CumulativeProbability, Rate } from "./keys/rate.ts";
 import type { StoredWavefunction } from "./keys/record.ts";
+import type { TtSoftSpec } from "./keys/tt-soft.ts";
 
 export interface ComplexSeries {
   re: number[];
@@ -181,6 +182,8 @@ export interface Findings {
   fit?: FitReport[];
   /** The same, as a job's `mctdh`. */
   mctdh?: MctdhSpec;
+  /** The settings of the last run of `tt-soft`, with the largest rank that it reached. */
+  ttSoft?: TtSoftSpec;
   warnings: string[];
 }
 

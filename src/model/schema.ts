@@ -11,6 +11,7 @@ import { mctdhKeys } from "./keys/mctdh.ts";
 import { moleculeKeys } from "./keys/molecule.ts";
 import { rateKeys } from "./keys/rate.ts";
 import { recordKeys } from "./keys/record.ts";
+import { ttSoftKeys } from "./keys/tt-soft.ts";
 import { vibrationsKeys } from "./keys/vibrations.ts";
 
 const basis = z.discriminatedUnion("basis", [
@@ -116,6 +117,7 @@ export const jobSchema: z.ZodMiniType<Job> = z.strictObject({
   ),
   ...mctdhKeys,
   ...eigenKeys,
+  ...ttSoftKeys,
   ...fitKeys,
   ...recordKeys,
   ...rateKeys,

@@ -80,6 +80,7 @@ function impliedMethod(model: Model): string | undefined {
   if (task.kind === "levels" && job.eigen?.steps !== undefined) return "lanczos";
   if (task.kind === "levels" && job.eigen?.state !== undefined) return "relaxation";
   if (job.tolerance !== undefined) return undefined;
+  if (job.ttSoft && task.kind === "propagate") return "tt-soft";
   if (job.mctdh) return task.kind === "levels" ? "relaxation" : "mctdh";
   return job.tree && task.kind !== "levels" ? "tree" : undefined;
 }

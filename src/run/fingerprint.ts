@@ -3,7 +3,7 @@ import { bytesToHex } from "@noble/hashes/utils.js";
 import type { Findings } from "../model/result.ts";
 
 /** What says how the numbers were found, or is there only on request. */
-const UNCOUNTED = new Set(["error", "tree", "fit", "mctdh", "points", "wavefunction", "diagnostics"]);
+const UNCOUNTED = new Set(["error", "tree", "fit", "mctdh", "ttSoft", "points", "wavefunction", "diagnostics"]);
 
 /** Every number in plain data, with an object's keys in sorted order. */
 function numbersOf(value: unknown, found: number[]): number[] {

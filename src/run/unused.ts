@@ -7,6 +7,7 @@ import type { RunOptions } from "./options.ts";
 const READERS = {
   tree: ["tree"],
   mctdh: ["mctdh", "relaxation"],
+  ttSoft: ["tt-soft"],
   eigen: ["lanczos", "relaxation"],
   vci: ["vci"],
   mfci: ["mfci"],

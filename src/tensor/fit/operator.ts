@@ -79,7 +79,7 @@ function checkMemory(space: Space, parts: readonly Part[], settings: FitSettings
   }
 }
 
-function largestClock({ task }: Model, { clock }: Piece): number {
+export function largestClock({ task }: Model, { clock }: Piece): number {
   if (!clock) return 1;
   const [from, until] = task.kind === "propagate" ? [task.from, task.until] : [0, 0];
   const times = Array.from({ length: CLOCK_SAMPLES }, (_, k) => from + ((k + 0.5) / CLOCK_SAMPLES) * (until - from));

@@ -1,0 +1,2 @@
+export { pickSlices, productCore } from "./cores";
+export { maxVolume } from "./max-volume";
