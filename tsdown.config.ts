@@ -66,7 +66,7 @@ function page(name: string, source: string, { plugins = [], ...config }: UserCon
 
 export default defineConfig([
   build("node", {
-    entry: { ...library, worker, cli: "src/cli/main.ts" },
+    entry: { ...library, worker, cli: "src/cli/main.ts", "task-thread": "src/queue/thread.ts" },
   }),
   build("browser", {
     entry: {

@@ -19,14 +19,15 @@ export function writeError(file: string, error: unknown): Error {
 const draftPrefix = (file: string): string => `.${basename(file)}.draft-`;
 
 /** Without `flush`, a power cut may leave the file empty. */
-export function writeAtomically(file: string, content: string | Uint8Array, flush = true): void {
+export function writeAtomically(file: string, content: Uint8Array | Iterable<string>, flush = true): void {
   // Machines that share a disk may have the same process numbers.
   const draft = join(dirname(file), draftPrefix(file) + crypto.randomUUID());
   try {
     mkdirSync(dirname(file), { recursive: true });
     const descriptor = openSync(draft, "wx");
     try {
-      writeFileSync(descriptor, content);
+      const isWhole = typeof content === "string" || content instanceof Uint8Array;
+      for (const piece of isWhole ? [content] : content) writeFileSync(descriptor, piece);
       if (flush) fsyncSync(descriptor);
     } finally {
       closeSync(descriptor);
@@ -34,7 +35,7 @@ export function writeAtomically(file: string, content: string | Uint8Array, flus
     renameSync(draft, file);
   } catch (error) {
     rmSync(draft, { force: true });
-    throw writeError(file, error);
+    throw (error as NodeJS.ErrnoException).code ? writeError(file, error) : error;
   }
 }
 

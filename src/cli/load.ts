@@ -36,14 +36,25 @@ function readIfThere(file: string): Uint8Array | undefined {
   }
 }
 
-/** Like the Heidelberg program, it accepts an input's name without `.inp`. */
-export function loadJob(given: string, set?: Record<string, string>): Promise<Job> {
+/** Like the Heidelberg program, it accepts an input's name without `.inp`. `onRead` sees each file, the job's first. */
+export function loadJob(
+  given: string,
+  set?: Record<string, string>,
+  onRead?: (path: string, bytes: Uint8Array) => void,
+): Promise<Job> {
   const file = !/\.\w+$/.test(given) && existsSync(`${given}.inp`) ? `${given}.inp` : given;
-  const files = (path: string): Uint8Array | undefined =>
+  const find = (path: string): Uint8Array | undefined =>
     // Runs write into the working directory, so the latest restart file is there rather than beside the job.
     (["restart", "run.json"].includes(basename(path)) ? readIfThere(path) : undefined) ??
     readIfThere(resolve(dirname(file), path));
-  return readJob(readBytes(file), { name: file.replaceAll(sep, "/"), files, set });
+  const files = (path: string): Uint8Array | undefined => {
+    const bytes = find(path);
+    if (bytes) onRead?.(path, bytes);
+    return bytes;
+  };
+  const [name, content] = [file.replaceAll(sep, "/"), readBytes(file)];
+  onRead?.(name, content);
+  return readJob(content, { name, files, set });
 }
 
 /** What the flags ask of the library. The reader has dealt with `--set`. */

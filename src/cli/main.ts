@@ -16,6 +16,7 @@ import {
   withoutHeidelbergFlags,
 } from "./flags.ts";
 import { Interrupted } from "./interrupt.ts";
+import { addScanCommands } from "./scan/flags.ts";
 import { tell } from "./terminal.ts";
 import { addVerify } from "./verify.ts";
 
@@ -109,6 +110,7 @@ program
   .description("print the JSON Schema of jobs, for editors")
   .action(async () => void process.stdout.write((await import("../formats/json-schema.ts")).printJobSchema()));
 
+addScanCommands(program);
 addVerify(program);
 
 /** 2 for bad input, the shell's own status for a signal, and 1 for anything else. */

@@ -1,7 +1,7 @@
 // Curves and sticks in the terminal, drawn with Braille patterns of 2 x 4 dots.
 
 import process from "node:process";
-import { printRounded } from "../formats/display.ts";
+import { printRounded, ticks } from "../formats/display.ts";
 
 export interface Curve {
   /** Written at the curve's right end. */
@@ -18,15 +18,6 @@ const DOTS = [0x01, 0x02, 0x04, 0x40, 0x08, 0x10, 0x20, 0x80];
 
 function extent(values: readonly number[]): [number, number] {
   return [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))];
-}
-
-/** Multiples of 1, 2 or 5 times a power of ten. */
-function ticks(low: number, high: number, most: number): number[] {
-  const exponent = ((high - low) / most).toExponential().split("e")[1];
-  const steps = [1, 2, 5, 10].map((digit) => Number(`${digit}e${exponent}`));
-  const step = steps.find((candidate) => (high - low) / candidate <= most) ?? high - low;
-  const first = Math.ceil(low / step - 1e-9);
-  return Array.from({ length: Math.floor(high / step + 1e-9) - first + 1 }, (_, index) => (first + index) * step);
 }
 
 function axisLines(low: number, high: number, columns: number): string[] {

@@ -3,7 +3,7 @@
 import type { ComplexSeries, Density, Level, Result } from "../model/result.ts";
 import { type Display, plainText } from "./display.ts";
 
-type Cell = string | number | undefined;
+export type Cell = string | number | undefined;
 export type Column = readonly [title: string, cells: readonly Cell[]];
 
 /** A longer table of densities is no use to a spreadsheet; the .npz file has it. */
@@ -17,9 +17,11 @@ function printCell(cell: Cell): string {
   return /[",;]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
+export const printRow = (cells: readonly Cell[]): string => `${cells.map(printCell).join(",")}\n`;
+
 export function printCsv(columns: readonly Column[]): string {
-  const rows = columns[0][1].map((_, row) => columns.map(([, cells]) => printCell(cells[row])).join(","));
-  return `${[columns.map(([title]) => printCell(title)).join(","), ...rows].join("\n")}\n`;
+  const rows = columns[0][1].map((_, row) => printRow(columns.map(([, cells]) => cells[row])));
+  return printRow(columns.map(([title]) => title)) + rows.join("");
 }
 
 export const scaledBy = (values: readonly number[], scale: number): number[] => values.map((value) => value * scale);

@@ -46,3 +46,12 @@ export function printDuration(seconds: number): string {
 }
 
 export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
+
+/** Multiples of 1, 2 or 5 times a power of ten. */
+export function ticks(low: number, high: number, most: number): number[] {
+  const exponent = ((high - low) / most).toExponential().split("e")[1];
+  const steps = [1, 2, 5, 10].map((digit) => Number(`${digit}e${exponent}`));
+  const step = steps.find((candidate) => (high - low) / candidate <= most) ?? high - low;
+  const first = Math.ceil(low / step - 1e-9);
+  return Array.from({ length: Math.floor(high / step + 1e-9) - first + 1 }, (_, index) => (first + index) * step);
+}

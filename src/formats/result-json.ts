@@ -21,7 +21,7 @@ const resultShape = z.object({
 });
 
 /** Of version 1. */
-function readVersioned(text: string, file: string): object {
+export function readVersioned(text: string, file: string): object {
   let data: { version?: unknown } | null;
   try {
     data = JSON.parse(text);
