@@ -1,2 +1,3 @@
+export { addClusterTerm, clusterFunctions } from "./clusters";
 export { logOverlap, rotateModals } from "./modal";
 export { hartreeResidual, hartreeSlope } from "./slope";

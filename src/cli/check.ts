@@ -32,10 +32,11 @@ function printModel({ model, choice }: Prepared, all: boolean): string {
       "hamiltonian",
       `${model.hermitian ? "Hermitian" : "with an absorber"}, ${model.timeDependent ? "time-dependent" : "constant in time"}`,
     ],
-    task.kind !== "levels" && [
-      "start",
-      `${job.restart || job.resume ? "a stored wave function" : counted(start.length, "product")}${model.mirrored && task.kind === "propagate" ? "; the autocorrelation reaches twice the end time" : ""}`,
-    ],
+    task.kind !== "levels" &&
+      !job.rate && [
+        "start",
+        `${job.restart || job.resume ? "a stored wave function" : counted(start.length, "product")}${model.mirrored && task.kind === "propagate" ? "; the autocorrelation reaches twice the end time" : ""}`,
+      ],
     ["method", choice.rival ? `${choice.name}, or ${choice.rival.name} if that proves cheaper` : choice.name],
     tolerance !== undefined && [
       "tolerance",

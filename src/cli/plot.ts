@@ -10,6 +10,8 @@ export interface Curve {
   y: readonly number[];
   /** Lines up from 0, not joined. */
   sticks?: boolean;
+  /** Its axis need not reach 0. */
+  floating?: boolean;
 }
 
 const ROWS = 10;
@@ -38,9 +40,9 @@ export function plot(title: string, curves: readonly Curve[], range = extent(cur
   const longest = Math.max(0, ...curves.map(({ name = "" }) => name.length));
   const columns = Math.max(20, Math.min(process.stdout.columns || 80, 110) - AXIS - 4 - Math.min(longest, 12));
   const [left, right] = range[1] > range[0] ? range : [range[0] - 1, range[1] + 1];
-  const [least, top] = extent([0, ...curves.flatMap(({ y }) => y)]);
+  const [least, top] = extent(curves.flatMap(({ y, floating }) => (floating ? y : [0, ...y])));
   // A dip of less than half a dot is drawn as 0.
-  const bottom = least < -top / (8 * ROWS) ? least : 0;
+  const bottom = least > 0 || least < -top / (8 * ROWS) ? least : 0;
   const cells = Array.from({ length: ROWS }, () => new Array<number>(columns).fill(0));
   const across = (x: number): number => Math.round(((x - left) / (right - left)) * (2 * columns - 1));
   const down = (y: number): number => Math.round(Math.min(1, (top - y) / (top - bottom || 1)) * (4 * ROWS - 1));

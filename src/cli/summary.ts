@@ -6,6 +6,7 @@ import { factsOf } from "../formats/facts.ts";
 import { infraredBands, levelRows } from "../formats/level-table.ts";
 import type { Level, Result } from "../model/result.ts";
 import { plot } from "./plot.ts";
+import { rateSections } from "./rates.ts";
 import { printTable } from "./terminal.ts";
 
 const MOST_CURVES = 6;
@@ -51,6 +52,7 @@ export function printSummary(
   const sections = [
     [title, printTable(factsOf(result, display, seconds), [0, 1])].filter(Boolean).join("\n"),
     ...(levels?.length ? levelSections(levels, display.level) : [populationPlot(result, display.time)]),
+    ...rateSections(result, display),
     spectrum && plotSpectrum(spectrum, display.energy),
   ];
   return sections.filter(Boolean).join("\n\n");

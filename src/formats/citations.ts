@@ -11,6 +11,8 @@ const VARIATIONAL = "Bowman, Carrington and Meyer, Mol. Phys. 106, 2145 (2008): 
 
 /** By the method's name, in alphabetical order. Each is "authors, journal volume, page (year): what it gives." */
 export const METHOD_PAPERS: Record<string, readonly string[]> = {
+  "cc-tdscf": ["Zhang, Lee and Zhang, J. Phys. Chem. A 110, 5513 (2006): CC-TDSCF."],
+
   contracted: [VARIATIONAL],
 
   grid: [DVR, "Park and Light, J. Chem. Phys. 85, 5870 (1986): short iterative Lanczos."],

@@ -2,6 +2,7 @@
 
 import type { ComplexSeries, Density, Level, Result } from "../model/result.ts";
 import { type Display, plainText } from "./display.ts";
+import { rateTables } from "./rate-table.ts";
 
 export type Cell = string | number | undefined;
 export type Column = readonly [title: string, cells: readonly Cell[]];
@@ -143,6 +144,7 @@ export function resultTables(result: Result, display: Display): Map<string, Colu
     ]);
   }
   if (levels?.length) tables.set("levels", levelColumns(levels, display));
+  for (const [name, columns] of rateTables(result, display)) tables.set(name, columns);
   return tables;
 }
 

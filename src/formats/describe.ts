@@ -35,8 +35,9 @@ export function modeRows({ space, job }: Model): string[][] {
   return [["mode", "basis", "points", "first (au)", "last (au)", ""], ...rows];
 }
 
-export function printTask({ task }: Model, { time }: Display): string {
+export function printTask({ task, job }: Model, { time }: Display): string {
   const at = (value: number): string => `${printRounded(value * time.scale, 7)} ${time.name}`;
+  if (job.rate) return `find the flux through ${job.rate.mode} = ${job.rate.at ?? 0}`;
   if (task.kind === "propagate")
     return `propagate from ${at(task.from)} to ${at(task.until)}, with output every ${at(task.every)}`;
   if (task.kind === "relax")

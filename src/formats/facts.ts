@@ -12,12 +12,12 @@ const KINDS: Record<ErrorEstimate["kind"], string> = {
   perturbation: "a guess from the last order of perturbation theory",
 };
 
-export function printError({ error, levels }: Result, { level }: Display): string | undefined {
+export function printError({ error, levels, rates }: Result, { level }: Display): string | undefined {
   if (!error) return undefined;
   const size = (value: number): string =>
     levels ? `${printRounded(value * level.scale, 2)} ${level.name}` : printRounded(value, 2);
   const asked = error.tolerance === undefined ? "" : `; tolerance ${size(error.tolerance)}`;
-  return `${size(error.estimate)} in ${levels ? "energies" : "populations and autocorrelation"} (${KINDS[error.kind]})${asked}`;
+  return `${size(error.estimate)} in ${levels ? "energies" : rates ? "the rates, relative" : "populations and autocorrelation"} (${KINDS[error.kind]})${asked}`;
 }
 
 /** Rows of a name and a text. */

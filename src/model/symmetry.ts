@@ -143,7 +143,7 @@ function genericValue(space: Space, potential: Formula): Complex {
 }
 
 /** Takes out -i W, for W >= 0 on the grid. Returns what is left, and whether there was any. */
-function withoutAbsorbers(space: Space, operator: Operator): { rest: Operator; absorbs: boolean } {
+export function withoutAbsorbers(space: Space, operator: Operator): { rest: Operator; absorbs: boolean } {
   const isRealDiagonal = (factor: ModeFactor): boolean =>
     space.matrix(factor).kind === "diagonal" && space.matrix(factor).values.planes === 1;
   const candidates = operator.filter(

@@ -3,6 +3,7 @@
 import { InputError } from "./errors.ts";
 import type { Job, Quantity } from "./job.ts";
 import type { Names } from "./names.ts";
+import { readTemperature } from "./temperature.ts";
 
 export interface Propagation {
   kind: "propagate";
@@ -30,10 +31,10 @@ const DEFAULT_FRAMES = 100;
 const MOST_FRAMES = 1_000_000;
 
 export function readTask(job: Job, names: Names): Task {
-  const given = (["propagate", "relax", "levels"] as const).filter((key) => job[key] !== undefined);
+  const given = (["propagate", "relax", "levels", "rate"] as const).filter((key) => job[key] !== undefined);
   if (given.length !== 1) {
     throw new InputError(
-      `A job needs one task, "propagate", "relax" or "levels"; this one has ${given.join(" and ") || "none"}.`,
+      `A job needs one task, "propagate", "relax", "levels" or "rate"; this one has ${given.join(" and ") || "none"}.`,
       given[1],
     );
   }
@@ -59,6 +60,14 @@ export function readTask(job: Job, names: Names): Task {
       throw new InputError('"correlationEvery" must be a multiple of "every".', "propagate.correlationEvery");
     }
     return { kind: "propagate", from, until, every, correlationEvery };
+  }
+  if (job.rate) {
+    // A rate makes propagations of its own. This one tells a fit how long its error acts.
+    const thermalTimes = (job.rate.temperatures ?? []).map(
+      (temperature, index) => 1 / (readTemperature(names, temperature, `rate.temperatures.${index}`).energy || 1),
+    );
+    const until = Math.max(names.real(job.rate.energies?.until ?? 1, "rate.energies.until", ["time"]), ...thermalTimes);
+    return { kind: "propagate", from: 0, until, every: until, correlationEvery: until };
   }
   if (job.relax) {
     const until = job.relax.until === undefined ? undefined : names.positive(job.relax.until, "relax.until", ["time"]);

@@ -1,22 +1,26 @@
 // Which method runs a model, and whether it fits in memory.
 
 import { ADDRESSABLE_BYTES } from "../../bindings/memory.ts";
+import { product } from "../../bindings/tensor.ts";
 import type { Method, Request } from "../methods/method.ts";
 import { METHODS } from "../methods/registry.ts";
 import { InputError, suggestion } from "../model/errors.ts";
 import type { Model } from "../model/model.ts";
 import { type Fitted, fitFor, refusalWithFit, usesQuadrature } from "./fitting.ts";
 import type { RunOptions } from "./options.ts";
+import type { Driven } from "./pass.ts";
 
 const MOST_BYTES = 0.95 * ADDRESSABLE_BYTES;
 /** Floating-point operations that take a few tenths of a second. */
 const NEGLIGIBLE_COST = 3e9;
 const MOST_MODES_OF_SMALL_MODEL = 6;
+/** A rate takes many packets, so the tree pays off sooner. */
+const MOST_POINTS_FOR_RATES = 200_000;
 const DEFAULT_TOLERANCES = { propagate: { small: 1e-3, large: 2e-2 }, energy: { small: 1e-8, large: 1e-6 } } as const;
 
 export interface Choice {
   name: string;
-  method: Method;
+  method: Method & Partial<Driven>;
   request: Request;
   /** The least bytes that it needs. */
   memory: number;
@@ -35,10 +39,11 @@ export function printBytes(bytes: number): string {
   return `${Number((bytes / size).toPrecision(3))} ${unit}`;
 }
 
-async function load(name: string, { task }: Model): Promise<Method> {
+async function load(name: string, { task, job }: Model): Promise<Method> {
   const loader = METHODS.get(name);
   if (!loader) throw new InputError(`Unknown method "${name}".${suggestion(name, METHODS.keys())}`, "method");
-  return loader(task.kind);
+  const method = await loader(task.kind);
+  return job.rate ? (await import("./rates/method.ts")).forRates(name, method) : method;
 }
 
 function refusal(method: Method, model: Model): string | undefined {
@@ -79,6 +84,9 @@ function impliedMethod(model: Model): string | undefined {
   if (job.packets?.length || (usesQuadrature(model) && task.kind !== "levels")) return "mctdh";
   if (task.kind === "levels" && job.eigen?.steps !== undefined) return "lanczos";
   if (task.kind === "levels" && job.eigen?.state !== undefined) return "relaxation";
+  if (job.clusters && task.kind !== "levels") return "cc-tdscf";
+  if (job.rate && (job.tolerance !== undefined || !(job.mctdh || job.tree)))
+    return product(model.space.sizes) <= MOST_POINTS_FOR_RATES ? "grid" : "tree";
   if (job.tolerance !== undefined) return undefined;
   if (job.ttSoft && task.kind === "propagate") return "tt-soft";
   if (job.mctdh) return task.kind === "levels" ? "relaxation" : "mctdh";

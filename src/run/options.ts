@@ -61,21 +61,22 @@ export function withOptions(given: Job, { method, tolerance, levels, until, set 
   }
   if (levels !== undefined) {
     if (job.levels === undefined)
-      for (const key of ["propagate", "relax", "method", "tolerance", "mctdh", "tree"] as const) job[key] = undefined;
+      for (const key of ["propagate", "relax", "rate", "thermal", "method", "tolerance", "mctdh", "tree"] as const)
+        job[key] = undefined;
     [job.levels, job.eigen, job.packets] = [levels, undefined, undefined];
     if (job.vpt2) job.vpt2 = { ...job.vpt2, quanta: undefined };
     blame("levels", "--levels");
   }
   if (until !== undefined) {
     if (job.levels !== undefined) throw new InputError("--until has no meaning when levels are asked for.");
-    const task = job.relax ? "relax" : "propagate";
+    const task = job.rate ? "rate" : job.relax ? "relax" : "propagate";
     if (isBare(until) && /fs|ps/i.test(String(job[task]?.until)))
       remark(`--until ${until} has no unit, so it is in atomic units, not in fs.`);
-    job[task] = { ...job[task], until };
+    Object.assign(job, { [task]: { ...job[task], until } });
     blame(`${task}.until`, "--until");
   }
   if (tolerance !== undefined) {
-    if (!job.propagate && isBare(tolerance) && Number(tolerance) >= 1e-3)
+    if (!job.propagate && !job.rate && isBare(tolerance) && Number(tolerance) >= 1e-3)
       remark(`--tolerance ${tolerance} has no unit, so it is in hartree, not in cm-1.`);
     [job.tolerance, job.tree] = [tolerance, undefined];
     if (["grid", "tree", "mctdh", "vpt2"].includes(job.method ?? "")) job.method = undefined;

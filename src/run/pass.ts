@@ -1,7 +1,7 @@
 // One pass: a model and a stepper, run from start to end in memory of their own.
 
 import { Owner } from "../../bindings/memory.ts";
-import type { Propagator, Solver } from "../methods/method.ts";
+import type { Propagator, Request, Solver } from "../methods/method.ts";
 import type { Carry } from "../model/carry.ts";
 import type { Model } from "../model/model.ts";
 import type { ErrorEstimate, Findings, Frame, Progress } from "../model/result.ts";
@@ -79,6 +79,11 @@ export interface Control {
   mark(name: string, carrier: (carry: Carry) => void): void;
   /** The unsized bases that must grow for this accuracy, and their new numbers of points. */
   enlargements(outcome: Outcome, accuracy: number | undefined): Map<string, number>;
+}
+
+/** A method that drives propagators of its own, in place of being started once. */
+export interface Driven {
+  drive(model: Model, request: Request, control: Control): Steps<Outcome>;
 }
 
 export interface Solution extends Outcome {

@@ -35,7 +35,11 @@ function* once(model: Model, { method, request }: Choice, control: Control): Ste
       run = carriedOutcome(carry, model, run);
     });
   mark();
-  run ??= yield* owned(() => drive(model, method.start(model, request), control.pass++, request.tolerance));
+  run ??= yield* owned(
+    () =>
+      method.drive?.(model, request, control) ??
+      drive(model, method.start(model, request), control.pass++, request.tolerance),
+  );
   const points = control.enlargements(run, request.tolerance);
   if (points.size > 0) return { ...run, points };
   const { error } = run.findings;

@@ -13,6 +13,7 @@ const READERS = {
   mfci: ["mfci"],
   contracted: ["contracted"],
   vpt2: ["vpt2"],
+  clusters: ["cc-tdscf"],
 } as const;
 
 export function unusedWarnings({ job, task }: Model, method: string, { timeLimit, errorBound }: RunOptions): string[] {
@@ -23,6 +24,11 @@ export function unusedWarnings({ job, task }: Model, method: string, { timeLimit
   return [
     ...keys.map((key) => job[key] && !reads(key) && `The method ${method} has no use for the job's "${key}".`),
     levels && Object.keys(job.expectations ?? {}).length > 0 && "Expectation values are not computed for levels.",
+    job.rate && job.expectations && "Expectation values are not computed for a rate.",
+    job.rate &&
+      job.start &&
+      job.rate.trace !== "start" &&
+      'A rate has no use for the "start", unless its "trace" is start.',
     job.dipole && !levels && 'The "dipole" serves only the intensities of levels; it does not act in this run.',
     job.dipole && levels && reads("eigen") && `The method ${method} gives no intensities; vci does.`,
     levels && timeLimit !== undefined && "A search for levels cannot stop early, so the time limit has no effect.",

@@ -14,6 +14,7 @@ import { vanishingStart } from "../model/start.ts";
 import { changedAt, type Network, visitCentres } from "./network.ts";
 import { reshaped, summed } from "./reshape.ts";
 import { loadNetwork } from "./stored.ts";
+import type { Wavefunction } from "./wavefunction.ts";
 import type { WholeStart } from "./whole-start.ts";
 
 function applied(space: Space, { factors, clock, potential, place }: Term, network: Network): Network {
@@ -80,6 +81,17 @@ function leadingOrbitals(network: Network): Tensor[] {
   return orbitals;
 }
 
+/** It borrows the network's tensors. */
+export function startFrom(network: Network, source?: Wavefunction): WholeStart {
+  return {
+    weight: ONE,
+    functions: leadingOrbitals(network),
+    tensorsOn: (layout, planes) =>
+      scope(() => reshaped(network, layout).map(({ tensor }) => tensor.withPlanes(planes))),
+    source,
+  };
+}
+
 /** `build` makes the model of a job with an ordinary start. */
 export function storedModel(job: Job, build: (job: Job) => Model): Model {
   const { resume } = job;
@@ -107,16 +119,10 @@ export function storedModel(job: Job, build: (job: Job) => Model): Model {
       "This run cannot go on with a Hamiltonian that is no longer symmetric and constant. Use its wave function as a restart.",
       "resume",
     );
-  const start: WholeStart = {
-    weight: ONE,
-    functions: leadingOrbitals(network),
-    tensorsOn: (layout, planes) =>
-      scope(() => reshaped(network, layout).map(({ tensor }) => tensor.withPlanes(planes))),
-  };
   return {
     ...model,
     job: { ...model.job, start: job.start },
-    start: [start],
+    start: [startFrom(network)],
     real: model.real && real,
     mirrored: origin ? origin.mirrored : model.mirrored && real,
   };

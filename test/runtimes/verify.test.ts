@@ -181,6 +181,23 @@ const JOB_ANSWERS = {
   // The means of a harmonic chain move classically, in the mean field too.
   tdh: follows(chainPath, 1e-7),
   "x-tdh": follows(chainPath, 1e-7),
+  "cc-tdscf": follows(chainPath, 1e-4),
+  rate({ rates, cumulativeProbability }) {
+    const passing = (e) => 1 / (1 + (Math.cosh((PI / 2) * sqrt(8 * 1.3 - 1)) / Math.sinh(PI * sqrt(2 * e))) ** 2);
+    const exact = sum(series(2000, (k) => passing((k + 0.5) / 100) * exp(-(k + 0.5) / 50))) / (200 * PI);
+    near([rates[0].kQr / exact], [1], 1e-3);
+    near(cumulativeProbability.values, cumulativeProbability.energy.map(passing), 3e-3);
+  },
+  // A displaced bath dephases by its second cumulant alone.
+  bath({ autocorrelation: { time, re, im } }) {
+    const decay = (t) => (w) => (0.3 * exp(-w) * (1 - cos(w * t))) / (PI * w * Math.tanh(w / 1.4));
+    const modulus = (t) => exp(-sum(series(2000, (k) => (k + 0.5) / 100).map(decay(t))) / 100);
+    near(
+      series(5, (k) => Math.hypot(re[k], im[k])),
+      time.slice(0, 5).map(modulus),
+      3e-3,
+    );
+  },
   lanczos: chainLevels(1e-7),
   relaxation: chainLevels(1e-6),
   // Each mean field only shifts the other mode, down to the classical minimum.

@@ -15,7 +15,7 @@ export interface RateSpec {
   /** The states of the other modes: all that matter, or only the job's start. */
   trace?: "complete" | "start";
   /** Where the cumulative reaction probability is wanted. */
-  energies?: { from: Quantity; to: Quantity; points?: Quantity };
+  energies?: { from: Quantity; to: Quantity; points?: Quantity; until?: Quantity };
   /** For the partition function: the mass of relative motion, and internal levels or harmonic frequencies. */
   reactants?: { mass: Quantity; levels?: Quantity[]; frequencies?: Quantity[] };
 }
@@ -45,6 +45,8 @@ export interface Rate {
   k?: number;
   /** The times between which the plateau was read. Absent if there is none. */
   plateau?: [number, number];
+  /** How many states of the other modes the trace took. */
+  channels: number;
   /** The flux-flux correlation function, and its integral, the flux-side one. */
   correlation: { time: number[]; fluxFlux: number[]; fluxSide: number[] };
 }
@@ -69,7 +71,7 @@ export const rateKeys = {
       until: maybe,
       every: maybe,
       trace: z.optional(z.enum(["complete", "start"])),
-      energies: z.optional(z.strictObject({ from: quantity, to: quantity, points: maybe })),
+      energies: z.optional(z.strictObject({ from: quantity, to: quantity, points: maybe, until: maybe })),
       reactants: z.optional(
         z.strictObject({ mass: quantity, levels: z.optional(quantities), frequencies: z.optional(quantities) }),
       ),

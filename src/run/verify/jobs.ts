@@ -56,6 +56,21 @@ export const JOB_CASES: Record<string, Job> = {
   "mctdh-cmf": chain(2, 8, { method: "mctdh", mctdh: { functions: 4, integrator: "cmf" }, propagate }),
   tdh: chain(70, 10, { method: "tdh", propagate }),
   "x-tdh": chain(3, 12, { method: "x-tdh", propagate }),
+  "cc-tdscf": chain(3, 9, { method: "cc-tdscf", clusters: { system: ["x2"] }, propagate: { until: 1, every: 0.5 } }),
+  rate: {
+    method: "grid",
+    modes: { x: { basis: "sine", points: 60, from: -12, to: 12 } },
+    hamiltonian: "p(x)^2 / 2 + 1.3 / cosh(x)^2 - i * ramp(abs(x) - 6)^2 / 8",
+    rate: { mode: "x", temperatures: ["0.5 au"], energies: { from: 0.8, to: 1.8, points: 3, until: 30 } },
+  },
+  bath: {
+    method: "tree",
+    states: 2,
+    baths: { b: { coupling: "|2><2|", density: "0.3 * w * exp(-w)", temperature: "0.7 au", points: 6 } },
+    start: { state: 2 },
+    tree: { rank: 2, step: 0.5 },
+    propagate,
+  },
   lanczos: chain(3, 9, { method: "lanczos", levels: 4 }),
   relaxation: chain(3, 9, { method: "relaxation", levels: 2, mctdh: { functions: 6 } }),
   vscf: chain(2, 16, {
