@@ -89,6 +89,7 @@ export function spline(knots: i32, table: Doubles, order: i32, source: Doubles, 
       value = a * knot[1] + b * knot[4] + (((a * a - 1) * a * knot[2] + (b * b - 1) * b * knot[5]) * width * width) / 6;
     if (order === 1)
       value = (knot[4] - knot[1]) / width + (((3 * b * b - 1) * knot[5] - (3 * a * a - 1) * knot[2]) * width) / 6;
+    if (order > 2) value = order === 3 ? (knot[5] - knot[2]) / width : 0;
     result[lane] = min(a, b) >= -1e-9 ? value : NaN;
   }
 }

@@ -4,6 +4,8 @@ export interface Spline {
   at(x: number): number;
   /** The least distance between two knots. */
   spacing: number;
+  /** x, y and the second derivative of each, in turn. */
+  knots: readonly number[];
 }
 
 /** The natural cubic spline through a table. It refuses to extrapolate. */
@@ -41,5 +43,6 @@ export function naturalSpline(x: readonly number[], y: readonly number[], path: 
     const cubic = (a * a - 1) * a * curvatures[low] + (b * b - 1) * b * curvatures[low + 1];
     return a * y[low] + b * y[low + 1] + (cubic * widths[low] * widths[low]) / 6;
   };
-  return { at, spacing: widths.reduce((least, width) => Math.min(least, width)) };
+  const knots = x.flatMap((point, i) => [point, y[i], curvatures[i]]);
+  return { at, knots, spacing: widths.reduce((least, width) => Math.min(least, width)) };
 }
