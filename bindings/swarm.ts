@@ -1,5 +1,6 @@
 // Ensembles of trajectories: the integrators, random streams and tallies of `assembly/ensemble`.
 
+import { charge } from "./allowance.ts";
 import { kernels } from "./instance.ts";
 import { Block, scope } from "./memory.ts";
 import { Tensor } from "./tensor.ts";
@@ -59,6 +60,7 @@ export const TALLY_HEAD = 2;
 export function runSwarm(program: Program, launch: Launch): { tallies: Tensor; trace: Tensor } {
   const { mesh, trajectories, perChunk, traced } = launch;
   const { adaptive, columns } = program;
+  charge(launch.work * trajectories);
   return scope(() => {
     const times = mesh.filter(({ output }) => output).length;
     const tallies = Tensor.empty([Math.ceil(trajectories / perChunk), TALLY_HEAD + 2 * times * columns], 1);

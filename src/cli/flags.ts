@@ -12,6 +12,8 @@ export interface JobFlags {
   tfinal?: number;
   set?: Record<string, string>;
   tree?: string;
+  trajectories?: number;
+  seed?: number;
   memory?: number;
 }
 
@@ -55,6 +57,8 @@ export function addJobFlags(command: Command): Command {
     .option("--until <time>", "the end time, such as 60fs")
     .addOption(new Option("--tfinal <time>").argParser(positive).conflicts("until").hideHelp())
     .option("--set <name=value>", "change a parameter; may be repeated", assignment)
+    .option("--trajectories <n>", "the number of trajectories, or of a solvent's snapshots", whole(1))
+    .option("--seed <n>", "the seed of random numbers, for methods that use them", whole(0))
     .option("--tree <file>", "use the tree.yaml of an earlier run");
 }
 

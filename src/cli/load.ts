@@ -59,12 +59,14 @@ export function loadJob(
 
 /** What the flags ask of the library. The reader has dealt with `--set`. */
 export async function optionsOf(flags: JobFlags, job: Job): Promise<RunOptions> {
-  const { method, tolerance, levels, until, tfinal, tree, memory } = flags;
+  const { method, tolerance, levels, until, tfinal, tree, memory, trajectories, seed } = flags;
   return {
     method,
     tolerance,
     levels,
     memory,
+    trajectories,
+    seed,
     until: tfinal === undefined ? until : `${tfinal} ${job.output?.time ?? "fs"}`,
     tree:
       tree === undefined

@@ -13,8 +13,6 @@ import { chooseFolder, defaultFolder } from "./folder.ts";
 import { loadJob, optionsOf } from "./load.ts";
 
 export interface RunFlags extends JobFlags, SessionFlags, Pick<RunOptions, "errorBound"> {
-  trajectories?: number;
-  seed?: number;
   out?: string;
   overwrite?: boolean;
   continue?: boolean;
@@ -58,10 +56,6 @@ export async function runCommand(file: string, flags: RunFlags): Promise<void> {
   await conduct({ job, notes, folder, overwrite, checkpoints }, flags, async (session) => {
     const options = { ...session, errorBound: flags.errorBound, memory: flags.memory };
     const keeper = checkpoints && new (await import("../run/checkpoint/keeper.ts")).Keeper(job, options, { notes });
-    const latest = await finish(running(job, options, { keeper }));
-    for (const flag of ["trajectories", "seed"] as const) {
-      if (flags[flag] !== undefined) latest.warnings.push(`The method ${latest.method} has no use for --${flag}.`);
-    }
-    return latest;
+    return finish(running(job, options, { keeper }));
   });
 }

@@ -7,6 +7,7 @@ const MCTDH = "Beck, Jäckle, Worth and Meyer, Phys. Rep. 324, 1 (2000): MCTDH."
 const HARTREE =
   "Madsen, Hansen, Zoccante, Monrad, Hansen and Christiansen, J. Chem. Phys. 149, 134110 (2018): TDH and X-TDH.";
 const DAVIDSON = "Davidson, J. Comput. Phys. 17, 87 (1975): the eigensolver.";
+const KICK = "Lively, Albareda, Sato, Kelly and Rubio, J. Phys. Chem. Lett. 12, 3074 (2021): spectra from a kick.";
 const VARIATIONAL = "Bowman, Carrington and Meyer, Mol. Phys. 106, 2145 (2008): variational vibrational levels.";
 
 /** By the method's name, in alphabetical order. Each is "authors, journal volume, page (year): what it gives." */
@@ -15,13 +16,23 @@ export const METHOD_PAPERS: Record<string, readonly string[]> = {
 
   contracted: [VARIATIONAL],
 
+  ehrenfest: ["Ehrenfest, Z. Phys. 45, 455 (1927): classical motion in the mean field."],
+
+  gdtwa: ["Lang, Vendrell and Hauke, J. Chem. Phys. 155, 024111 (2021): the discrete truncated Wigner approximation."],
+
   grid: [DVR, "Park and Light, J. Chem. Phys. 85, 5870 (1986): short iterative Lanczos."],
+
+  "guided-basis": ["Saller and Habershon, J. Chem. Theory Comput. 11, 8 (2015): trajectory-guided basis sets."],
+
+  icwf: [KICK],
 
   lanczos: [DVR, DAVIDSON],
 
   mctdh: [MCTDH, "Beck and Meyer, Z. Phys. D 42, 113 (1997): the constant mean field scheme."],
 
   mfci: ["Cassam-Chenaï and Liévin, Int. J. Quantum Chem. 93, 245 (2003): mean-field configuration interaction."],
+
+  "mv-rpmd": ["Duke and Ananth, J. Phys. Chem. Lett. 6, 4219 (2015): mapping-variable ring polymers."],
 
   relaxation: [MCTDH, DAVIDSON],
 
@@ -47,6 +58,10 @@ const FIELD_PAPERS: Partial<Record<keyof Result, readonly string[]>> = {
   fit: ["Jäckle and Meyer, J. Chem. Phys. 104, 7974 (1996): potentials in product form."],
 
   flux: ["Jäckle and Meyer, J. Chem. Phys. 105, 6778 (1996): flux analysis with absorbers."],
+
+  gaps: ["Cerezo, Liu, Lin, Zhao, Improta and Santoro, J. Chem. Theory Comput. 14, 820 (2018): a classical solvent."],
+
+  response: [KICK],
 
   molecule: ["Watson, Mol. Phys. 15, 479 (1968): the Hamiltonian in normal coordinates."],
 };

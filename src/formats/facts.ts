@@ -9,15 +9,15 @@ const KINDS: Record<ErrorEstimate["kind"], string> = {
   bound: "a bound",
   comparison: "from comparison with coarser runs",
   convergence: "from the rate of convergence",
+  sampling: "three standard errors and the step's error, but not the error of the method itself",
   perturbation: "a guess from the last order of perturbation theory",
 };
-
-export function printError({ error, levels, rates }: Result, { level }: Display): string | undefined {
+export function printError({ error, levels, rates, response }: Result, { level }: Display): string | undefined {
   if (!error) return undefined;
   const size = (value: number): string =>
     levels ? `${printRounded(value * level.scale, 2)} ${level.name}` : printRounded(value, 2);
   const asked = error.tolerance === undefined ? "" : `; tolerance ${size(error.tolerance)}`;
-  return `${size(error.estimate)} in ${levels ? "energies" : rates ? "the rates, relative" : "populations and autocorrelation"} (${KINDS[error.kind]})${asked}`;
+  return `${size(error.estimate)} in ${levels ? "energies" : rates ? "the rates, relative" : response ? "the response, over its largest value" : "populations and autocorrelation"} (${KINDS[error.kind]})${asked}`;
 }
 
 /** Rows of a name and a text. */
@@ -69,6 +69,19 @@ export function factsOf(result: Result, display: Display, seconds?: number): str
       `${counted(terms, "term")} in ${modes.join(", ")}; errors up to ${most}, rms ${mean} ${display.level.name}`,
     );
   }
+  const { ensemble, basis } = result;
+  if (ensemble) {
+    const { trajectories, failed, seed, step, temperature, sign } = ensemble;
+    const parts = [
+      `${trajectories}, seed ${seed}`,
+      failed > 0 && `${failed} failed`,
+      step && `step ${printRounded(step * display.time.scale, 3)} ${display.time.name}`,
+      temperature && `${printRounded(temperature, 5)} K`,
+      sign && `mean sign ${printRounded(sign, 3)}`,
+    ];
+    add(result.gaps ? "snapshots" : basis ? "samples" : "trajectories", parts.filter(Boolean).join(", "));
+  }
+  add("basis", basis && `${counted(basis.functions, "function")}, ${basis.rank} independent`);
   add("error", printError(result, display));
   add("fingerprint", result.fingerprint);
   return rows;

@@ -56,6 +56,8 @@ export interface Request {
   memory: number;
   /** Whether the error is wanted as a rigorous bound. */
   errorBound?: boolean;
+  /** The seconds after which a solver stops adding samples. */
+  timeLimit?: number;
 }
 
 /** Ever finer runs of one model, which the runner compares until they agree to the tolerance. */
@@ -108,6 +110,8 @@ export interface Method {
   takesPackets?: boolean;
   /** Whether it can start from a stored wave function. */
   takesStored?: boolean;
+  /** Whether it applies a job's `kick` itself. If not, it must be a propagator, and is run on kicked starts. */
+  takesKick?: boolean;
   /** Whether it reads `eigen`, which asks for other levels than the lowest. */
   takesEigen?: boolean;
 }

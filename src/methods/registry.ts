@@ -3,6 +3,7 @@ import { hartreeMethods } from "./hartree/index.ts";
 import { mctdhMethods } from "./mctdh/index.ts";
 import type { Listing } from "./method.ts";
 import { perturbationMethods } from "./perturbation/index.ts";
+import { trajectoryMethods } from "./trajectories/index.ts";
 import { vibrationsMethods } from "./vibrations/index.ts";
 
 /** Every method by name, loaded when it is used. */
@@ -16,6 +17,7 @@ export const METHODS: ReadonlyMap<string, Listing[1]> = new Map<string, Listing[
   ...mctdhMethods,
   ...hartreeMethods,
   ["tt-soft", async () => (await import("./tt-soft/method.ts")).ttSoft],
+  ...trajectoryMethods,
   ...eigenMethods,
   ...vibrationsMethods,
   ...perturbationMethods,

@@ -6,7 +6,7 @@ import type { MctdhSpec } from "./keys/mctdh.ts";
 import type { CumulativeProbability, Rate } from "./keys/rate.ts";
 import type { StoredWavefunction } from "./keys/record.ts";
 import type { TtSoftSpec } from "./keys/tt-soft.ts";
-
+import type { TrajectoryFindings } from "./keys/trajectories.ts";
 export interface ComplexSeries {
   re: number[];
   im: number[];
@@ -34,8 +34,8 @@ export interface Level {
 export interface ErrorEstimate {
   /** The largest error in populations and autocorrelation, or in energies. It leaves out that of the primitive grids. */
   estimate: number;
-  /** `bound` is rigorous up to the integrator's own estimate; `comparison` comes from coarser runs; `perturbation` is a guess from the last order. */
-  kind: "bound" | "comparison" | "convergence" | "perturbation";
+  /** `bound` is rigorous up to the integrator's own estimate; `comparison` comes from coarser runs; `perturbation` is a guess from the last order; `sampling` leaves out the approximation of the method itself. */
+  kind: "bound" | "comparison" | "convergence" | "perturbation" | "sampling";
   /** If one was asked for. */
   tolerance?: number;
 }
@@ -137,7 +137,7 @@ export interface MoleculeSummary {
 }
 
 /** The fields that a method fills. */
-export interface Findings {
+export interface Findings extends TrajectoryFindings {
   time?: number[];
   /** The norm, not its square. */
   norm?: number[];

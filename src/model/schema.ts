@@ -12,6 +12,7 @@ import { moleculeKeys } from "./keys/molecule.ts";
 import { rateKeys } from "./keys/rate.ts";
 import { recordKeys } from "./keys/record.ts";
 import { ttSoftKeys } from "./keys/tt-soft.ts";
+import { trajectoryKeys } from "./keys/trajectories.ts";
 import { vibrationsKeys } from "./keys/vibrations.ts";
 
 const basis = z.discriminatedUnion("basis", [
@@ -123,6 +124,7 @@ export const jobSchema: z.ZodMiniType<Job> = z.strictObject({
   ...rateKeys,
   ...manyModeKeys(basis),
   ...moleculeKeys,
+  ...trajectoryKeys,
   ...vibrationsKeys,
   origins: z.optional(named(z.strictObject({ file: z.string(), line: z.optional(z.number()) }))),
   remarks: z.optional(z.array(z.string())),

@@ -30,6 +30,16 @@ export type Task = Propagation | Relaxation | Levels;
 const DEFAULT_FRAMES = 100;
 const MOST_FRAMES = 1_000_000;
 
+/** Multiples of `spacing` up to `span`, and `span` itself. */
+export function outputTimes(span: number, spacing: number): number[] {
+  const count = Math.ceil(span / spacing - 1e-9);
+  return Array.from({ length: count + 1 }, (_, index) => (index < count ? index * spacing : span));
+}
+
+/** The times of a propagation's results. */
+export const outputsOf = ({ from, until, every }: Propagation): number[] =>
+  outputTimes(until - from, every).map((elapsed) => (elapsed < until - from ? from + elapsed : until));
+
 export function readTask(job: Job, names: Names): Task {
   const given = (["propagate", "relax", "levels", "rate"] as const).filter((key) => job[key] !== undefined);
   if (given.length !== 1) {

@@ -135,14 +135,18 @@ async function forLevels(model: Model, request: Request, ask: Ask): Promise<Choi
   throw firstRefusal;
 }
 
-export async function choose(model: Model, { memory = Infinity, errorBound }: RunOptions, ask: Ask): Promise<Choice> {
+export async function choose(
+  model: Model,
+  { memory = Infinity, errorBound, timeLimit }: RunOptions,
+  ask: Ask,
+): Promise<Choice> {
   const { job, space, task } = model;
   const tolerance = ask(() =>
     job.tolerance === undefined
       ? undefined
       : space.names.positive(job.tolerance, "tolerance", task.kind === "propagate" ? [] : ["energy"]),
   );
-  const request = { tolerance, memory: Math.min(memory, MOST_BYTES), errorBound };
+  const request = { tolerance, memory: Math.min(memory, MOST_BYTES), errorBound, timeLimit };
   const name = job.method ?? impliedMethod(model);
   if (name === undefined) return (task.kind === "levels" ? forLevels : cheapest)(model, request, ask);
   const choice = await consider(name, model, request, ask);

@@ -5,15 +5,9 @@ import { type Complex, complex, times } from "../../bindings/complex.ts";
 import { phase } from "../../bindings/elementary.ts";
 import type { Carry } from "../model/carry.ts";
 import type { Autocorrelation } from "../model/result.ts";
-import type { Propagation } from "../model/task.ts";
+import { outputTimes, type Propagation } from "../model/task.ts";
 import type { Wavefunction } from "../tensor/wavefunction.ts";
 import { Series } from "./series.ts";
-
-/** Multiples of `spacing` up to `span`, and `span` itself. */
-export function outputTimes(span: number, spacing: number): number[] {
-  const count = Math.ceil(span / spacing - 1e-9);
-  return Array.from({ length: count + 1 }, (_, index) => (index < count ? index * spacing : span));
-}
 
 /**
  * How a value is found. `start`: the overlap with the first wave function; `mirrored`: the unconjugated overlaps of each

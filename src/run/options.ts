@@ -1,6 +1,7 @@
 import { InputError, suggestion } from "../model/errors.ts";
 import type { Functions } from "../model/externals.ts";
 import type { Job, Quantity, TreeSpec } from "../model/job.ts";
+import { SAMPLING_METHODS } from "../model/keys/trajectories.ts";
 import type { Frame, Progress } from "../model/result.ts";
 
 /** Each has a flag of the same name, and overrides the job. */
@@ -11,6 +12,9 @@ export interface JobOptions {
   /** Asks for this many of the lowest eigenvalues, whatever the job's task. */
   levels?: number;
   until?: Quantity;
+  /** Of a method that samples. Without `tolerance` beside it, it sets the job's tolerance aside. */
+  trajectories?: number;
+  seed?: number;
   /** New values of the job's parameters. */
   set?: Record<string, Quantity>;
   /** The `tree` of an earlier result: it takes the place of the job's tree and tolerance, and skips the search. */
@@ -44,7 +48,8 @@ export interface RunOptions extends JobOptions {
 const isBare = (quantity: Quantity): boolean => typeof quantity === "string" && Number(quantity) > 0;
 
 /** The job as the options change it. Errors in what they changed then name the option, not a line of the file. */
-export function withOptions(given: Job, { method, tolerance, levels, until, set = {}, tree }: JobOptions): Job {
+export function withOptions(given: Job, options: JobOptions): Job {
+  const { method, tolerance, levels, until, set = {}, tree, trajectories, seed } = options;
   const job = { ...given, origins: { ...given.origins } };
   const blame = (path: string, option: string): void => {
     job.origins[path] = { file: option };
@@ -92,6 +97,15 @@ export function withOptions(given: Job, { method, tolerance, levels, until, set 
   if (method !== undefined) {
     job.method = method;
     blame("method", "--method");
+  }
+  if (trajectories !== undefined) {
+    job.trajectories = trajectories;
+    if (tolerance === undefined && SAMPLING_METHODS.includes(job.method ?? "")) job.tolerance = undefined;
+    blame("trajectories", "--trajectories");
+  }
+  if (seed !== undefined) {
+    job.seed = seed;
+    blame("seed", "--seed");
   }
   return job;
 }

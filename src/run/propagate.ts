@@ -4,8 +4,8 @@ import type { Propagator } from "../methods/method.ts";
 import type { Carry } from "../model/carry.ts";
 import type { Model } from "../model/model.ts";
 import type { Frame } from "../model/result.ts";
-import type { Propagation } from "../model/task.ts";
-import { Correlation, outputTimes } from "./correlation.ts";
+import { outputsOf, type Propagation } from "../model/task.ts";
+import { Correlation } from "./correlation.ts";
 import { EdgeWatch } from "./edges.ts";
 import { recorderOf } from "./extras.ts";
 import { ENERGY_COLUMN, FIRST_POPULATION_COLUMN, frameOf, observe, seriesOf } from "./observe.ts";
@@ -17,7 +17,7 @@ const EDGE_LOOKS = 24;
 
 export function* propagate(model: Model, task: Propagation, propagator: Propagator, pass: number): Steps<Outcome> {
   const span = task.until - task.from;
-  const outputs = outputTimes(span, task.every).map((elapsed) => (elapsed < span ? task.from + elapsed : task.until));
+  const outputs = outputsOf(task);
   const series = new Series(1e-9 * task.every);
   const edges = new EdgeWatch(model.space);
   const frames: Frame[] = [];

@@ -1,5 +1,6 @@
 // What a job asks for that its method will not give, so that nothing is passed over in silence.
 
+import { SAMPLING_METHODS } from "../model/keys/trajectories.ts";
 import type { Model } from "../model/model.ts";
 import type { RunOptions } from "./options.ts";
 
@@ -14,6 +15,10 @@ const READERS = {
   contracted: ["contracted"],
   vpt2: ["vpt2"],
   clusters: ["cc-tdscf"],
+  ensemble: SAMPLING_METHODS,
+  ring: ["mv-rpmd"],
+  guided: ["guided-basis"],
+  icwf: ["icwf"],
 } as const;
 
 export function unusedWarnings({ job, task }: Model, method: string, { timeLimit, errorBound }: RunOptions): string[] {
@@ -23,6 +28,13 @@ export function unusedWarnings({ job, task }: Model, method: string, { timeLimit
   const keys = (job.method ?? job.tolerance) === undefined ? (Object.keys(READERS) as (keyof typeof READERS)[]) : [];
   return [
     ...keys.map((key) => job[key] && !reads(key) && `The method ${method} has no use for the job's "${key}".`),
+    ...(["trajectories", "seed"] as const).map((key) => {
+      const isUsed = reads("ensemble") || job.solvent || (key === "seed" && reads("icwf"));
+      return job.origins?.[key]?.file === `--${key}` && !isUsed && `The method ${method} has no use for --${key}.`;
+    }),
+    ...(["kick", "solvent"] as const).map(
+      (key) => job[key] && task.kind !== "propagate" && `The job's "${key}" acts only in a propagation.`,
+    ),
     levels && Object.keys(job.expectations ?? {}).length > 0 && "Expectation values are not computed for levels.",
     job.rate && job.expectations && "Expectation values are not computed for a rate.",
     job.rate &&

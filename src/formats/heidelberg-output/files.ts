@@ -36,8 +36,12 @@ const SHEETS: Record<HeidelbergOutput["files"][number], (report: Report) => Shee
 };
 
 /** Where these files differ from the result, or from the original's. */
-export function heidelbergWarnings({ output }: Job, { diagnostics, packets }: Result): string[] {
+export function heidelbergWarnings(
+  { output }: Job,
+  { diagnostics, packets, ensemble, autocorrelation }: Result,
+): string[] {
   if (!output?.heidelberg?.files.includes("auto")) return [];
+  if (ensemble && !autocorrelation) return ["Trajectories give no autocorrelation, so the file auto is not written."];
   if (packets) return ["With several packets, the file auto holds <a(0)|b(t)> up to the end time, not to twice that."];
   if (!diagnostics?.unconjugated) return [];
   return [

@@ -30,7 +30,8 @@ function schedule(values: readonly Value[]): Map<Node, Node> {
 }
 
 function operandsOf({ operation, addends, operands, table, matrix }: Node, at: (node: Node) => number): Operand[] {
-  if (operation === "sum") return addends.map(({ factor, a, b }) => ({ first: at(a), second: b && at(b), number: factor }));
+  if (operation === "sum")
+    return addends.map(({ factor, a, b }) => ({ first: at(a), second: b && at(b), number: factor }));
   const registers = operands.map(at);
   if (!matrix) {
     const [first, second, third] = registers;

@@ -165,3 +165,20 @@ export function select(condition: Value, ifPositive: Value, otherwise: Value): V
 
 export const splineAt = (knots: readonly number[], order: number, x: Node): Node =>
   x.graph.node({ operation: "spline", number: order, operands: [x], table: knots });
+
+/** The values with others in place of some of their inputs. */
+export function substituted(values: readonly Value[], replacements: Iterable<readonly [Node, Value]>): Value[] {
+  const images = new Map<Value, Value>(replacements);
+  const image = (value: Value): Value => images.get(value) ?? value;
+  for (const node of ancestors(values)) {
+    if (!usesOf(node).some((used) => images.has(used))) continue;
+    const { graph, operation, number, addends, operands } = node;
+    images.set(
+      node,
+      operation === "sum"
+        ? add(number, ...addends.map(({ factor, a, b }) => mul(factor, image(a), image(b ?? 1))))
+        : graph.node({ ...node, operands: operands.map((operand) => graph.nodeOf(image(operand))) }),
+    );
+  }
+  return values.map(image);
+}

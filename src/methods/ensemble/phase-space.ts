@@ -150,8 +150,7 @@ export class PhaseSpace {
 
   #atom(atom: Atom, { mode, text }: ModeFactor, x: Node): Polynomial {
     const { basis } = this.#space.modes[mode];
-    if (atom.kind === "function")
-      return [pairOf(raised(atom.base, atom.power), () => x)];
+    if (atom.kind === "function") return [pairOf(raised(atom.base, atom.power), () => x)];
     const table = atom.kind === "table" ? this.#space.names.tables.get(atom.name) : undefined;
     if (table && "values" in table)
       return [pair(splineAt(naturalSpline(basis.points, table.values, "tables").knots, 0, x))];

@@ -2,12 +2,14 @@
 
 import type { Functions } from "../externals.ts";
 import type { Job } from "../job.ts";
+import { SAMPLING_METHODS } from "../keys/trajectories.ts";
 import { withBaths } from "./baths.ts";
 import { withRepeats } from "./repeat.ts";
 import { withThermofield } from "./thermofield.ts";
 
 export function writtenOut(given: Job, functions?: Functions): Job {
   let job = given.repeat ? withRepeats(given) : given;
-  if (job.thermal) job = withThermofield(job, job.thermal, functions);
+  // Trajectories draw a thermal start themselves, with half the modes.
+  if (job.thermal && !SAMPLING_METHODS.includes(job.method ?? "")) job = withThermofield(job, job.thermal, functions);
   return job.baths ? withBaths(job, functions) : job;
 }

@@ -16,6 +16,15 @@ export function chain(length: number, points: number, keys: Partial<Job>): Job {
 
 const propagate = { until: 2, every: 0.5 };
 
+/** Two levels whose gap an oscillator tunes. */
+const spinBoson = (keys: Partial<Job>): Job => ({
+  states: 2,
+  modes: { x: { basis: "oscillator", points: 20 } },
+  hamiltonian: "(p(x)^2 + x^2) / 2 + (0.5 + 0.3 * x) * (|1><1| - |2><2|) + |1><2| + |2><1|",
+  propagate,
+  ...keys,
+});
+
 export const JOB_CASES: Record<string, Job> = {
   "grid-chain": chain(4, 10, { method: "grid", propagate }),
   "grid-driven": chain(1, 24, {
@@ -71,6 +80,14 @@ export const JOB_CASES: Record<string, Job> = {
     tree: { rank: 2, step: 0.5 },
     propagate,
   },
+  ehrenfest: spinBoson({ method: "ehrenfest", trajectories: 2500 }),
+  gdtwa: spinBoson({ method: "gdtwa", states: 3, trajectories: 1100, seed: 7 }),
+  "mv-rpmd": spinBoson({
+    method: "mv-rpmd",
+    trajectories: 300,
+    ring: { beads: 2, accuracy: 1e-5 },
+    propagate: { until: 0.5, every: 0.25 },
+  }),
   lanczos: chain(3, 9, { method: "lanczos", levels: 4 }),
   relaxation: chain(3, 9, { method: "relaxation", levels: 2, mctdh: { functions: 6 } }),
   vscf: chain(2, 16, {
