@@ -7,8 +7,8 @@ import type { MctdhKeys } from "./keys/mctdh.ts";
 import type { MoleculeKeys } from "./keys/molecule.ts";
 import type { RateKeys } from "./keys/rate.ts";
 import type { RecordKeys } from "./keys/record.ts";
-import type { TtSoftKeys } from "./keys/tt-soft.ts";
 import type { TrajectoryKeys } from "./keys/trajectories.ts";
+import type { TtSoftKeys } from "./keys/tt-soft.ts";
 import type { VibrationsKeys } from "./keys/vibrations.ts";
 
 /** A number in atomic units, or a formula of numbers, units and parameters: `"60 fs"`, `"w / 2"`. */

@@ -5,8 +5,8 @@ import type { FitReport } from "./keys/fit.ts";
 import type { MctdhSpec } from "./keys/mctdh.ts";
 import type { CumulativeProbability, Rate } from "./keys/rate.ts";
 import type { StoredWavefunction } from "./keys/record.ts";
-import type { TtSoftSpec } from "./keys/tt-soft.ts";
 import type { TrajectoryFindings } from "./keys/trajectories.ts";
+import type { TtSoftSpec } from "./keys/tt-soft.ts";
 export interface ComplexSeries {
   re: number[];
   im: number[];

@@ -11,8 +11,8 @@ import { mctdhKeys } from "./keys/mctdh.ts";
 import { moleculeKeys } from "./keys/molecule.ts";
 import { rateKeys } from "./keys/rate.ts";
 import { recordKeys } from "./keys/record.ts";
-import { ttSoftKeys } from "./keys/tt-soft.ts";
 import { trajectoryKeys } from "./keys/trajectories.ts";
+import { ttSoftKeys } from "./keys/tt-soft.ts";
 import { vibrationsKeys } from "./keys/vibrations.ts";
 
 const basis = z.discriminatedUnion("basis", [

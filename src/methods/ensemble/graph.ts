@@ -131,7 +131,7 @@ export function mul(...values: Value[]): Value {
 export const dot = (a: readonly Value[], b: readonly Value[]): Value => total(a.map((x, index) => mul(x, b[index])));
 
 /** At least one of the values must be a node. */
-export function operate(operation: Operation, number: number, ...values: Value[]): Node {
+export function operate(operation: Operation | "part", number: number, ...values: Value[]): Node {
   const { graph } = values.find(isNode) as Node;
   return graph.node({ operation, number, operands: values.map((value) => graph.nodeOf(value)) });
 }

@@ -1,7 +1,7 @@
 // The discrete phase points of GDTWA (Lang, Vendrell and Hauke, J. Chem. Phys. 155, 024111 (2021)). For the state s,
 // A = |s><s| + |s><w| + |w><s| with w_j = (+-1 +- i) / 2 on every other state, and that has the rank 2.
 
-import { add, call, divide, isNode, mul, select, type Value } from "../ensemble/graph.ts";
+import { add, call, divide, isNode, select, type Value } from "../ensemble/graph.ts";
 import { conjugated, type Pair, pair, pairProduct, pairSum, squaredSize, weighted } from "../ensemble/pair.ts";
 import type { Mixture } from "./electrons.ts";
 
