@@ -6,6 +6,7 @@ const DVR = "Light and Carrington, Adv. Chem. Phys. 114, 263 (2000): discrete va
 const MCTDH = "Beck, Jäckle, Worth and Meyer, Phys. Rep. 324, 1 (2000): MCTDH.";
 const HARTREE =
   "Madsen, Hansen, Zoccante, Monrad, Hansen and Christiansen, J. Chem. Phys. 149, 134110 (2018): TDH and X-TDH.";
+const FLUX = "Miller, Schwartz and Tromp, J. Chem. Phys. 79, 4889 (1983): flux correlation functions.";
 const DAVIDSON = "Davidson, J. Comput. Phys. 17, 87 (1975): the eigensolver.";
 const KICK = "Lively, Albareda, Sato, Kelly and Rubio, J. Phys. Chem. Lett. 12, 3074 (2021): spectra from a kick.";
 const VARIATIONAL = "Bowman, Carrington and Meyer, Mol. Phys. 106, 2145 (2008): variational vibrational levels.";
@@ -55,6 +56,8 @@ export const METHOD_PAPERS: Record<string, readonly string[]> = {
 
 /** For results that have the field, whatever their method. */
 const FIELD_PAPERS: Partial<Record<keyof Result, readonly string[]>> = {
+  cumulativeProbability: [FLUX],
+
   fit: ["Jäckle and Meyer, J. Chem. Phys. 104, 7974 (1996): potentials in product form."],
 
   flux: ["Jäckle and Meyer, J. Chem. Phys. 105, 6778 (1996): flux analysis with absorbers."],
@@ -64,6 +67,8 @@ const FIELD_PAPERS: Partial<Record<keyof Result, readonly string[]>> = {
   response: [KICK],
 
   molecule: ["Watson, Mol. Phys. 15, 479 (1968): the Hamiltonian in normal coordinates."],
+
+  rates: [FLUX],
 };
 
 export function citationsOf(result: Result): string[] {

@@ -138,6 +138,8 @@ export interface PropagateSpec {
   every?: Quantity;
   /** The spacing of the autocorrelation, if it is another. */
   correlationEvery?: Quantity;
+  /** False ends the autocorrelation with the run, even where symmetry would take it twice as far. */
+  mirror?: boolean;
 }
 
 export interface RelaxSpec {

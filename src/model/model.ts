@@ -60,7 +60,7 @@ export function buildModel(job: Job, functions?: Functions): Model {
     hermitian,
     timeDependent,
     real: space.isReal(hamiltonian) && isRealStart(start),
-    mirrored: symmetric && !timeDependent && isRealStart(start),
+    mirrored: symmetric && !timeDependent && isRealStart(start) && job.propagate?.mirror !== false,
     warnings: [...(job.remarks ?? []), ...warnings],
   };
 }

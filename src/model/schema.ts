@@ -96,7 +96,13 @@ export const jobSchema: z.ZodMiniType<Job> = z.strictObject({
   packets: optional(z.array(start), "Further wave packets, propagated with start."),
   expectations: optional(named(expression), "Operators whose mean values to record."),
   propagate: optional(
-    z.strictObject({ from: maybe, until: quantity, every: maybe, correlationEvery: maybe }),
+    z.strictObject({
+      from: maybe,
+      until: quantity,
+      every: maybe,
+      correlationEvery: maybe,
+      mirror: z.optional(z.boolean()),
+    }),
     "Propagate in real time.",
   ),
   relax: optional(

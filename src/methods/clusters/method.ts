@@ -13,7 +13,9 @@ const MOST_ELEMENTS = 4e6;
 /** Of all terms on the system's points, before equal ones are added. */
 function elementCount({ space, hamiltonian }: Model, system: readonly number[]): number {
   const dense = ({ factors }: Model["hamiltonian"][number]): number[] =>
-    factors.flatMap((factor) => (system.includes(factor.mode) && space.matrix(factor).kind !== "diagonal" ? factor.mode : []));
+    factors.flatMap((factor) =>
+      system.includes(factor.mode) && space.matrix(factor).kind !== "diagonal" ? factor.mode : [],
+    );
   return pointsOf(space, system) * hamiltonian.reduce((sum, term) => sum + pointsOf(space, dense(term)), 0);
 }
 
@@ -23,7 +25,8 @@ export const ccTdscf: Method = {
     const partition = readPartition(model);
     if (partition.system.length === 0) return 'run without "clusters", which names the modes of the system';
     if (partition.clusters.length === 0) return "run without a mode outside its system";
-    if (scope(() => varyingClusters(model, partition)).length > 1) return "start from a sum that differs in two clusters";
+    if (scope(() => varyingClusters(model, partition)).length > 1)
+      return "start from a sum that differs in two clusters";
     const elements = elementCount(model, partition.system);
     if (elements > MOST_ELEMENTS)
       return `take so large a system: its Hamiltonian has ${elements.toPrecision(2)} elements, and the limit is ${MOST_ELEMENTS}`;

@@ -88,7 +88,8 @@ export class ClusterOperator {
     operator: Operator,
   ) {
     const { space, partition } = layout;
-    const outside = ({ factors }: Term): Term["factors"] => factors.filter(({ mode }) => !partition.system.includes(mode));
+    const outside = ({ factors }: Term): Term["factors"] =>
+      factors.filter(({ mode }) => !partition.system.includes(mode));
     const alike = new Map<string, Term[]>();
     for (const term of operator) {
       const key = printProduct({ factors: outside(term), clock: term.clock });
@@ -106,13 +107,17 @@ export class ClusterOperator {
     const { layout } = this;
     const { space, partition, points, offsets } = layout;
     scope(() => {
-      const blocks = [...partition.clusters, []].map((modes, cluster) => ({ modes, values: layout.columns(functions, cluster) }));
+      const blocks = [...partition.clusters, []].map((modes, cluster) => ({
+        modes,
+        values: layout.columns(functions, cluster),
+      }));
       for (const { elements, clock, matrices } of this.#groups) {
         scope(() => {
           const images = blocks.map(({ modes, values }) =>
             modes
               .reduce(
-                (image, mode, leg) => (matrices.has(mode) ? multiplyLeg(matrices.get(mode) as Tensor, image, leg + 1) : image),
+                (image, mode, leg) =>
+                  matrices.has(mode) ? multiplyLeg(matrices.get(mode) as Tensor, image, leg + 1) : image,
                 values.reshape(points, ...sizesOf(space, modes)),
               )
               .reshape(...values.shape),

@@ -22,7 +22,9 @@ export const pointsOf = (space: Space, modes: readonly number[]): number => prod
 /** Without the key, the system is the reaction coordinate and the electronic states, if there are such. */
 export function readPartition({ job, space }: Model): Partition {
   const { electronic, names } = space;
-  const usual = [job.rate?.mode, electronic === undefined ? undefined : ELECTRONIC].filter((name) => name !== undefined);
+  const usual = [job.rate?.mode, electronic === undefined ? undefined : ELECTRONIC].filter(
+    (name) => name !== undefined,
+  );
   const { system = usual, bath = [] } = job.clusters ?? {};
   const seen = new Set<number>();
   const read = (members: readonly string[], path: string): number[] => {

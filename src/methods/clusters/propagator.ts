@@ -5,7 +5,7 @@
 import { type Complex, complex, ONE, scaled } from "../../../bindings/complex.ts";
 import { addClusterTerm, clusterFunctions } from "../../../bindings/hartree.ts";
 import { scope } from "../../../bindings/memory.ts";
-import { Tensor } from "../../../bindings/tensor.ts";
+import type { Tensor } from "../../../bindings/tensor.ts";
 import type { Carry } from "../../model/carry.ts";
 import type { Model } from "../../model/model.ts";
 import { clocksOf } from "../../model/operator.ts";
@@ -41,7 +41,8 @@ export class ClusterPropagator implements Propagator, Equations {
     this.#model = model;
     this.#layout = layout;
     this.#hamiltonian = new ClusterOperator(layout, model.hamiltonian);
-    for (const [name, operator] of model.expectations) this.#observables.set(name, new ClusterOperator(layout, operator));
+    for (const [name, operator] of model.expectations)
+      this.#observables.set(name, new ClusterOperator(layout, operator));
     this.time = startTime(model);
     const source = wholeStart(model.start)?.source;
     this.state = source instanceof ClusterState ? source.copy(layout) : ClusterState.of(layout, model);

@@ -59,15 +59,27 @@ export class ClusterState implements Wavefunction {
       });
     if (!(sum.norm() > 1e-13 * Math.max(...start.map(({ weight }) => Math.abs(weight.re) + Math.abs(weight.im)))))
       throw vanishingStart();
-    const amplitudes = Tensor.from([points, 1], sum.scale(1 / sum.norm()).weights(0).map(Math.sqrt));
-    const first = partition.clusters.map((modes) => rowOf(start[0].functions, modes)).map((row) => row.scale(1 / row.norm()));
+    const amplitudes = Tensor.from(
+      [points, 1],
+      sum
+        .scale(1 / sum.norm())
+        .weights(0)
+        .map(Math.sqrt),
+    );
+    const first = partition.clusters
+      .map((modes) => rowOf(start[0].functions, modes))
+      .map((row) => row.scale(1 / row.norm()));
     const rows = Tensor.join(1, [
       ...first.map((row, cluster) => (cluster === varying ? sum : multiply(amplitudes, row))),
       amplitudes,
     ]);
     const guess = Tensor.join(1, [...first, ones(1)]).copy(2);
     guess.add(Tensor.random(guess.shape, 1, 0), 0.01);
-    const functions = clusterFunctions(offsets, multiply(ones(points), guess, "transposed"), Tensor.zeros(rows.shape, 2));
+    const functions = clusterFunctions(
+      offsets,
+      multiply(ones(points), guess, "transposed"),
+      Tensor.zeros(rows.shape, 2),
+    );
     return new ClusterState(layout, rows, clusterFunctions(offsets, rows, functions));
   }
 

@@ -105,9 +105,16 @@ export function withBaths(job: Job, functions: Functions = {}): Job {
   if (task.kind !== "propagate" || job.rate)
     throw new InputError("A bath serves only a propagation in real time.", "baths");
   const span = task.until - task.from;
+  let mirror = job.propagate?.mirror ?? true;
   for (const [name, spec] of Object.entries(job.baths ?? {})) {
     const path = `baths.${name}`;
+    if ((job.restart || job.resume) && spec.until === undefined)
+      throw new InputError(
+        'To go on from a stored wave function, both runs must give the bath the same "until".',
+        path,
+      );
     const demand = demandOf(job, space, spec, span, path);
+    mirror &&= demand.until >= 2 * span;
     const { energy } = readTemperature(names, spec.temperature ?? 0, `${path}.temperature`);
     const strength = strengthOf(space, spec.coupling, `${path}.coupling`);
     const density = densityOf(job, functions, spec, `${path}.density`);
@@ -135,5 +142,5 @@ export function withBaths(job: Job, functions: Functions = {}): Job {
         `The modes of bath ${name} stand for the continuum only for ${demand.until} au, less than the run.`,
       );
   }
-  return additions.job("baths");
+  return { ...additions.job("baths"), propagate: job.propagate && { ...job.propagate, mirror } };
 }
