@@ -6,6 +6,7 @@ import type { Model } from "../model/model.ts";
 import type { Findings, Frame } from "../model/result.ts";
 import type { Task } from "../model/task.ts";
 import type { Wavefunction } from "../tensor/wavefunction.ts";
+import type { Pieces, Solved } from "./eigen/solver.ts";
 
 /** Moves a wave function in real or imaginary time, as the model's task says. The runner observes it. */
 export interface Propagator {
@@ -114,6 +115,10 @@ export interface Method {
   takesKick?: boolean;
   /** Whether it reads `eigen`, which asks for other levels than the lowest. */
   takesEigen?: boolean;
+  /** Whether it reads `rotation` itself. */
+  takesRotation?: boolean;
+  /** The search that `start` makes for levels, if its outcome has `between`. Rotation is then built on its states. */
+  search?(model: Model, request: Request): Pieces<Solved>;
 }
 
 /** A method's name, and how to load it for a task. */

@@ -3,6 +3,7 @@ import { hartreeMethods } from "./hartree/index.ts";
 import { mctdhMethods } from "./mctdh/index.ts";
 import type { Listing } from "./method.ts";
 import { perturbationMethods } from "./perturbation/index.ts";
+import { rotationMethods } from "./rotation/index.ts";
 import { trajectoryMethods } from "./trajectories/index.ts";
 import { vibrationsMethods } from "./vibrations/index.ts";
 
@@ -21,4 +22,5 @@ export const METHODS: ReadonlyMap<string, Listing[1]> = new Map<string, Listing[
   ...eigenMethods,
   ...vibrationsMethods,
   ...perturbationMethods,
+  ...rotationMethods,
 ]);

@@ -7,6 +7,7 @@ import type { MctdhKeys } from "./keys/mctdh.ts";
 import type { MoleculeKeys } from "./keys/molecule.ts";
 import type { RateKeys } from "./keys/rate.ts";
 import type { RecordKeys } from "./keys/record.ts";
+import type { RotationKeys } from "./keys/rotation.ts";
 import type { TrajectoryKeys } from "./keys/trajectories.ts";
 import type { TtSoftKeys } from "./keys/tt-soft.ts";
 import type { VibrationsKeys } from "./keys/vibrations.ts";
@@ -163,6 +164,7 @@ export interface Job
     ManyModeKeys,
     MoleculeKeys,
     TrajectoryKeys,
+    RotationKeys,
     VibrationsKeys {
   /** Of this format. */
   version?: 1;

@@ -3,6 +3,7 @@
 import { InputError } from "./errors.ts";
 import type { Functions } from "./externals.ts";
 import type { Job } from "./job.ts";
+import type { Elaborated } from "./molecule/elaborate.ts";
 import { clocksOf, type Operator } from "./operator.ts";
 import { Space } from "./space.ts";
 import { buildStart, isRealStart, type Product } from "./start.ts";
@@ -25,6 +26,8 @@ export interface Model {
   /** Real start and symmetric, constant H: then C(t + t') is the unconjugated overlap of psi(t) and psi(t'). */
   mirrored: boolean;
   warnings: readonly string[];
+  /** The molecule from which the job's modes and Hamiltonian were derived. */
+  source?: Omit<Elaborated, "job">;
   /** The densities that frames are to carry. */
   watch?: boolean | (string | string[])[];
 }

@@ -5,6 +5,7 @@ import type { FitReport } from "./keys/fit.ts";
 import type { MctdhSpec } from "./keys/mctdh.ts";
 import type { CumulativeProbability, Rate } from "./keys/rate.ts";
 import type { StoredWavefunction } from "./keys/record.ts";
+import type { LineList, RotationReport } from "./keys/rotation.ts";
 import type { TrajectoryFindings } from "./keys/trajectories.ts";
 import type { TtSoftSpec } from "./keys/tt-soft.ts";
 export interface ComplexSeries {
@@ -21,6 +22,8 @@ export interface Level {
   energy: number;
   label: string;
   J: number;
+  /** Of a rotating molecule: the species in its point group; or, from radau and jacobi for three atoms, the parity. */
+  symmetry?: string;
   /** An estimate of the energy's error. */
   error?: number;
   /** Of the infrared transition from the ground state: the squared transition dipole. */
@@ -168,6 +171,10 @@ export interface Findings extends TrajectoryFindings {
   };
   /** Ascending; a degenerate level stands once for each partner. */
   levels?: Level[];
+  rotation?: RotationReport;
+  lineList?: LineList;
+  /** For a job with a `molecule`: the Hamiltonian that was built from it. */
+  molecule?: MoleculeSummary;
   /** The first is the first diagonalisation. */
   iterations?: Iteration[];
   /** With several packets, the other fields describe the first. */
@@ -196,8 +203,6 @@ export interface Result extends Findings {
   states?: string[];
   /** The points that were given to oscillators that the job left unsized, where more than the first guess were needed. */
   points?: Record<string, number>;
-  /** For a job with a `molecule`: the Hamiltonian that was built from it. */
-  molecule?: MoleculeSummary;
   /** SHA-256 of the numbers' bits, as 64 hex digits. */
   fingerprint: string;
 }

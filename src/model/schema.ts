@@ -11,6 +11,7 @@ import { mctdhKeys } from "./keys/mctdh.ts";
 import { moleculeKeys } from "./keys/molecule.ts";
 import { rateKeys } from "./keys/rate.ts";
 import { recordKeys } from "./keys/record.ts";
+import { rotationKeys } from "./keys/rotation.ts";
 import { trajectoryKeys } from "./keys/trajectories.ts";
 import { ttSoftKeys } from "./keys/tt-soft.ts";
 import { vibrationsKeys } from "./keys/vibrations.ts";
@@ -131,6 +132,7 @@ export const jobSchema: z.ZodMiniType<Job> = z.strictObject({
   ...manyModeKeys(basis),
   ...moleculeKeys,
   ...trajectoryKeys,
+  ...rotationKeys,
   ...vibrationsKeys,
   origins: z.optional(named(z.strictObject({ file: z.string(), line: z.optional(z.number()) }))),
   remarks: z.optional(z.array(z.string())),

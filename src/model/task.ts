@@ -42,6 +42,7 @@ export const outputsOf = ({ from, until, every }: Propagation): number[] =>
 
 export function readTask(job: Job, names: Names): Task {
   const given = (["propagate", "relax", "levels", "rate"] as const).filter((key) => job[key] !== undefined);
+  if (job.rotation && given.length === 0) return { kind: "levels", count: 1 };
   if (given.length !== 1) {
     throw new InputError(
       `A job needs one task, "propagate", "relax", "levels" or "rate"; this one has ${given.join(" and ") || "none"}.`,

@@ -47,3 +47,8 @@ const BY_LOWER_CASE = new Map([...UNITS].map(([name, value]) => [name.toLowerCas
 export function findUnit(name: string): Unit | undefined {
   return name === "MeV" ? undefined : BY_LOWER_CASE.get(name.toLowerCase());
 }
+
+/** In atomic units. */
+export const LIGHT_SPEED = 137.035999679;
+/** A cross section that is integrated over energy, from atomic units to cm/molecule. */
+export const LINE_INTENSITY = 1e-16 * BOHR_IN_ANGSTROM * BOHR_IN_ANGSTROM * HARTREE_IN_WAVENUMBERS;

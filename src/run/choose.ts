@@ -43,7 +43,8 @@ async function load(name: string, { task, job }: Model): Promise<Method> {
   const loader = METHODS.get(name);
   if (!loader) throw new InputError(`Unknown method "${name}".${suggestion(name, METHODS.keys())}`, "method");
   const method = await loader(task.kind);
-  return job.rate ? (await import("./rates/method.ts")).forRates(name, method) : method;
+  if (job.rate) return (await import("./rates/method.ts")).forRates(name, method);
+  return job.rotation ? (await import("../methods/rotation/watson.ts")).rotating(method) : method;
 }
 
 function refusal(method: Method, model: Model): string | undefined {
@@ -81,6 +82,10 @@ function defaultTolerance(model: Model): number {
 /** The method whose settings the job has. */
 function impliedMethod(model: Model): string | undefined {
   const { job, task } = model;
+  if (job.polyspherical) return "jacobi-wilson";
+  if (job.pruned || (job.rotation && !(job.mfci || job.contracted || job.mctdh || job.tree || job.iteration)))
+    return "watson";
+  if (job.iteration) return "iterative-mctdh";
   if (job.packets?.length || (usesQuadrature(model) && task.kind !== "levels")) return "mctdh";
   if (task.kind === "levels" && job.eigen?.steps !== undefined) return "lanczos";
   if (task.kind === "levels" && job.eigen?.state !== undefined) return "relaxation";

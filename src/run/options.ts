@@ -65,7 +65,7 @@ export function withOptions(given: Job, options: JobOptions): Job {
     blame(`parameters.${name}`, "--set");
   }
   if (levels !== undefined) {
-    if (job.levels === undefined)
+    if (job.levels === undefined && !job.rotation)
       for (const key of ["propagate", "relax", "rate", "thermal", "method", "tolerance", "mctdh", "tree"] as const)
         job[key] = undefined;
     [job.levels, job.eigen, job.packets] = [levels, undefined, undefined];
@@ -73,7 +73,8 @@ export function withOptions(given: Job, options: JobOptions): Job {
     blame("levels", "--levels");
   }
   if (until !== undefined) {
-    if (job.levels !== undefined) throw new InputError("--until has no meaning when levels are asked for.");
+    if (job.levels !== undefined || job.rotation)
+      throw new InputError("--until has no meaning when levels are asked for.");
     const task = job.rate ? "rate" : job.relax ? "relax" : "propagate";
     if (isBare(until) && /fs|ps/i.test(String(job[task]?.until)))
       remark(`--until ${until} has no unit, so it is in atomic units, not in fs.`);

@@ -36,10 +36,11 @@ export async function modelAndChoice(
   job: Job,
   options: RunOptions,
   owner: Owner,
+  source?: Model["source"],
 ): Promise<Pick<Prepared, "model" | "choice">> {
   const build = await withExtras(job, (plain) => buildModel(plain, options.functions));
   const model = await withWatch(
-    owner.run(() => build(job)),
+    owner.run(() => ({ ...build(job), source })),
     options.watch,
   );
   const choice = await choose(model, options, (question) => owner.run(question));
@@ -60,12 +61,12 @@ export async function prepare(given: Job, options: RunOptions, owner: Owner): Pr
       const { writtenOut } = await import("../model/many/write-out.ts");
       job = owner.run(() => writtenOut(job, options.functions));
     }
-    let molecule: MoleculeSummary | undefined;
+    let source: Model["source"];
     if (job.molecule) {
       const { elaborate } = await import("../model/molecule/elaborate.ts");
-      ({ job, summary: molecule } = owner.run(() => elaborate(job)));
+      ({ job, ...source } = owner.run(() => elaborate(job)));
     }
-    return { ...(await modelAndChoice(job, options, owner)), molecule };
+    return { ...(await modelAndChoice(job, options, owner, source)), molecule: source?.summary };
   } catch (error) {
     throw located(error, job?.origins);
   }

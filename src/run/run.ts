@@ -118,7 +118,7 @@ export async function* running(
       if (points.size > 0) {
         job = sizing.enlarged(job, points);
         owner.free();
-        prepared = { ...prepared, ...(await modelAndChoice(job, options, owner)) };
+        prepared = { ...prepared, ...(await modelAndChoice(job, options, owner, prepared.model.source)) };
       }
       const chosen: Choice = (isRival && prepared.choice.rival) || prepared.choice;
       const model = chosen.fit?.model ?? prepared.model;

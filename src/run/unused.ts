@@ -7,10 +7,12 @@ import type { RunOptions } from "./options.ts";
 /** The keys that hold settings, and the methods that read them. */
 const READERS = {
   tree: ["tree"],
-  mctdh: ["mctdh", "relaxation"],
   ttSoft: ["tt-soft"],
+  mctdh: ["mctdh", "relaxation", "iterative-mctdh"],
   eigen: ["lanczos", "relaxation"],
-  vci: ["vci"],
+  vci: ["vci", "watson"],
+  pruned: ["watson", "jacobi-wilson", "radau", "jacobi"],
+  iteration: ["iterative-mctdh"],
   mfci: ["mfci"],
   contracted: ["contracted"],
   vpt2: ["vpt2"],
@@ -42,7 +44,7 @@ export function unusedWarnings({ job, task }: Model, method: string, { timeLimit
       job.rate.trace !== "start" &&
       'A rate has no use for the "start", unless its "trace" is start.',
     job.dipole && !levels && 'The "dipole" serves only the intensities of levels; it does not act in this run.',
-    job.dipole && levels && reads("eigen") && `The method ${method} gives no intensities; vci does.`,
+    job.dipole && levels && !job.rotation && reads("eigen") && `The method ${method} gives no intensities; vci does.`,
     levels && timeLimit !== undefined && "A search for levels cannot stop early, so the time limit has no effect.",
     errorBound &&
       (task.kind !== "propagate" || !["grid", "tree"].includes(method)) &&

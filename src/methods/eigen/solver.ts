@@ -1,6 +1,8 @@
+import type { Tensor } from "../../../bindings/tensor.ts";
 import type { Carry } from "../../model/carry.ts";
 import { InputError } from "../../model/errors.ts";
 import type { Model } from "../../model/model.ts";
+import type { Operator } from "../../model/operator.ts";
 import type { Findings } from "../../model/result.ts";
 import type { Network } from "../../tensor/network.ts";
 import { MOST_STORED_NUMBERS, numbersIn, storeWavefunction } from "../../tensor/stored.ts";
@@ -10,6 +12,8 @@ export interface Solved {
   findings: Findings;
   /** All the levels together, for the runner to look at the edges of the grids. */
   state?: Solver["state"];
+  /** The matrix of a real operator between the levels, in their order. */
+  between?(operator: Operator): Tensor;
 }
 
 /**

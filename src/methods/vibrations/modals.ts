@@ -6,11 +6,14 @@ import { scope } from "../../../bindings/memory.ts";
 import { Tensor } from "../../../bindings/tensor.ts";
 import { UNSIZED_POINTS } from "../../model/basis.ts";
 import type { Model } from "../../model/model.ts";
+import type { Space } from "../../model/space.ts";
 import { betweenFunctions, betweenProducts, freeFactors, type ModalOperator } from "./modal-operator.ts";
 import { dipoleOf, isUnsized, MOST_FUNCTIONS, Primitives } from "./primitives.ts";
 
 export interface Modals {
   model: Model;
+  /** The model's, with the grids on which `functions` stand. */
+  space: Space;
   sizes: number[];
   /** By mode, as kept columns on its grid. */
   functions: Tensor[];
@@ -94,6 +97,7 @@ export function buildModals(model: Model, plain: readonly boolean[], sizeOf: (mo
     const quanta = energies.map((values) => Math.abs((values[1] ?? 0) - values[0]));
     return {
       model,
+      space: primitives.space,
       sizes,
       functions,
       hamiltonian: betweenFunctions(primitives.space, model.hamiltonian, functions),

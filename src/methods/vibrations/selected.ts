@@ -15,6 +15,7 @@ import { InputError } from "../../model/errors.ts";
 import type { Model } from "../../model/model.ts";
 import type { Pieces, Solved } from "../eigen/solver.ts";
 import type { Request } from "../method.ts";
+import { betweenLevels } from "./between.ts";
 import { symmetryBlocks } from "./blocks.ts";
 import { modeDensities } from "./densities.ts";
 import { eigenstateBytes, lowestStates, reporting } from "./eigenstates.ts";
@@ -312,6 +313,7 @@ export function* selectedLevels(model: Model, { tolerance, memory }: Request): P
       return {
         findings: findingsOf(levelsOf(modals, blocks, count), "comparison", warnings),
         state: modeDensities(modals, blocks),
+        between: (operator) => betweenLevels(modals, blocks, count, operator),
       };
     }
     selection.free();

@@ -10,6 +10,7 @@ import type { Tensor } from "../../../bindings/tensor.ts";
 import { InputError, suggestion } from "../../model/errors.ts";
 import type { Model } from "../../model/model.ts";
 import { OuterLoop, type Pieces, type Solved } from "../eigen/solver.ts";
+import { betweenLevels } from "./between.ts";
 import { symmetryBlocks } from "./blocks.ts";
 import { modeDensities } from "./densities.ts";
 import { type Eigenstates, eigenstateBytes, reporting, savedStates } from "./eigenstates.ts";
@@ -163,5 +164,9 @@ export function* truncatedLevels(model: Model, memory: number): Pieces<Solved> {
     );
   }
   const solved = blocks.filter(({ energies }) => energies.length > 0);
-  return { findings: findingsOf(levelsOf(modals, solved, count), "convergence"), state: modeDensities(modals, solved) };
+  return {
+    findings: findingsOf(levelsOf(modals, solved, count), "convergence"),
+    state: modeDensities(modals, solved),
+    between: (operator) => betweenLevels(modals, solved, count, operator),
+  };
 }

@@ -8,6 +8,8 @@ export interface AtomSpec {
   /** A symbol, which stands for the most abundant isotope, or an isotope: `D`, `13C`. */
   element?: string;
   mass?: Quantity;
+  /** Of the nucleus, for line lists. By default that of the built-in isotope of this mass. */
+  spin?: number;
   position: [Quantity, Quantity, Quantity];
 }
 
@@ -67,6 +69,8 @@ export interface MoleculeSpec {
   watson?: boolean | Quantity;
   /** The degree of the inverse inertia in those terms. */
   inertiaOrder?: Quantity;
+  /** Multiplies the geometry in the inertia alone, as to give a force field the measured bond lengths. */
+  inertiaScale?: Quantity;
   /** The most modes that one of those terms may couple. */
   kineticModes?: Quantity;
 }
@@ -101,7 +105,14 @@ export const moleculeKeys = {
   molecule: optional(
     z.strictObject({
       atoms: z.optional(
-        z.array(z.strictObject({ element: text, mass: maybe, position: z.tuple([quantity, quantity, quantity]) })),
+        z.array(
+          z.strictObject({
+            element: text,
+            mass: maybe,
+            spin: z.optional(z.number().check(z.gte(0), z.multipleOf(0.5))),
+            position: z.tuple([quantity, quantity, quantity]),
+          }),
+        ),
       ),
       unit: optional(z.string(), "Of the positions."),
       charge: z.optional(z.number()),
@@ -135,6 +146,7 @@ export const moleculeKeys = {
       coriolis: optional(choice, "Include the vibrational angular momentum term."),
       watson: optional(choice, "Include the Watson term."),
       inertiaOrder: optional(quantity, "The degree of the inverse inertia in those terms."),
+      inertiaScale: optional(quantity, "Multiplies the geometry in the inertia alone."),
       kineticModes: optional(quantity, "The most modes that one of those terms may couple."),
     }),
     "A molecule, from which the modes and the Hamiltonian are built.",

@@ -17,6 +17,12 @@ export interface Elaborated {
   job: Job;
   summary: MoleculeSummary;
   molecule: Molecule;
+  spec: MoleculeSpec;
+  /** In the job's names, as a function of the normal coordinates. */
+  potential: Pick<Potential, "terms" | "description">;
+  watsonTerms: WatsonTerms;
+  /** Whether the job has modes, states or terms beside the molecule's. */
+  extended: boolean;
 }
 
 interface Potential {
@@ -27,6 +33,8 @@ interface Potential {
   order: number;
 }
 
+/** Methods that need no series of the potential. */
+const CURVILINEAR = ["radau", "jacobi", "jacobi-wilson"];
 const DEFAULT_ORDER = 6;
 const MOST_ORDER = 40;
 /** The default cap of an unexpanded potential, in quanta of the fastest mode. */
@@ -149,11 +157,15 @@ function summarise(molecule: Molecule, potential: Potential, wanted: WatsonTerms
 }
 
 /** The job must have passed `validateJob`. Beside `molecule`, its `modes` set bases, and its `hamiltonian` is added. */
-export function elaborate({ molecule: spec, ...job }: Job): Elaborated {
-  if (!spec) throw new InputError('"molecule" is missing.', "molecule");
+export function elaborate({ molecule: given, ...job }: Job): Elaborated {
+  if (!given) throw new InputError('"molecule" is missing.', "molecule");
+  const isCurvilinear = job.polyspherical !== undefined || CURVILINEAR.includes(job.method ?? "");
+  const spec = isCurvilinear && !given.normalModes ? { ...given, order: given.order ?? "exact" } : given;
   const names = new Names({ parameters: job.parameters });
   const molecule = readMolecule({ ...job, molecule: spec }, spec, names);
   const { frequencies, rotor } = molecule;
+  if (job.rotation && molecule.linear)
+    throw new InputError("The molecule is linear, and rotation is treated for nonlinear molecules only.", "rotation");
   const modes = modeNames(frequencies.length);
   const wanted = readWatsonTerms(spec, molecule, names);
   const potential = readPotential(spec, molecule, names);
@@ -190,5 +202,12 @@ export function elaborate({ molecule: spec, ...job }: Job): Elaborated {
     },
     summary: summarise(molecule, potential, wanted),
     molecule,
+    spec,
+    potential,
+    watsonTerms: wanted,
+    extended:
+      job.hamiltonian !== undefined ||
+      job.states !== undefined ||
+      Object.keys(job.modes ?? {}).some((name) => !modes.includes(name)),
   };
 }

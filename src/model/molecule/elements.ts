@@ -37,3 +37,21 @@ export function isotopeMass(name: string): number | undefined {
   if (!symbol || !Object.hasOwn(ISOTOPES, symbol) || (before && after)) return undefined;
   return ISOTOPES[symbol].find((mass) => !(before || after) || Math.round(mass) === Number(before || after));
 }
+
+/** The nuclear spins of the isotopes above that have one. */
+const SPINS: [spin: number, isotopes: string][] = [
+  [0.5, "1H 3H 3He 13C 15N 19F 29Si 31P"],
+  [1, "2H 6Li 14N"],
+  [1.5, "7Li 9Be 11B 23Na 33S 35Cl 37Cl 39K 41K 75As 79Br 81Br"],
+  [2.5, "17O 25Mg 27Al 127I"],
+  [3, "10B"],
+];
+
+/** Of the isotope whose atom or bare nucleus has this mass in daltons; undefined if the table lacks it. */
+export function nuclearSpin(mass: number): number | undefined {
+  const [nearest] = Object.entries(ISOTOPES)
+    .flatMap(([symbol, masses]) => masses.map((own) => ({ name: `${Math.round(own)}${symbol}`, own })))
+    .sort((a, b) => Math.abs(a.own - mass) - Math.abs(b.own - mass));
+  if (Math.abs(nearest.own - mass) > 6e-4 * mass) return undefined;
+  return SPINS.find(([, names]) => names.split(" ").includes(nearest.name))?.[0] ?? 0;
+}

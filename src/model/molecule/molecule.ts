@@ -6,7 +6,7 @@ import type { MoleculeSpec } from "../keys/molecule.ts";
 import type { Names } from "../names.ts";
 import { BOHR_IN_ANGSTROM } from "../units.ts";
 import { parentGeometry, readFrequencies, readGeometry, readModes, readRotor } from "./atoms.ts";
-import { AXIS_NAMES, type Geometry, internalMotions, isLinear, type Vector } from "./geometry.ts";
+import { AXIS_NAMES, type Geometry, internalMotions, isLinear, type Matrix, type Vector } from "./geometry.ts";
 import { substitutedModes } from "./isotopologue.ts";
 import { modesAtMinimum } from "./minimum.ts";
 import { type NormalModes, type Rotor, rotorOf } from "./normal-modes.ts";
@@ -93,6 +93,17 @@ function readReference(spec: MoleculeSpec, names: Names, potential: Surface, geo
   );
 }
 
+function scaledRotor({ rotor }: Reference, { inertiaScale }: MoleculeSpec, names: Names): Rotor | undefined {
+  if (!rotor || inertiaScale === undefined) return rotor;
+  const scale = names.positive(inertiaScale, "molecule.inertiaScale", []);
+  const scaled = (matrix: Matrix, factor: number): Matrix => matrix.map((row) => row.map((x) => factor * x));
+  return {
+    zeta: rotor.zeta,
+    inertia: scaled(rotor.inertia, scale * scale),
+    inertiaDerivatives: rotor.inertiaDerivatives?.map((derivative) => scaled(derivative, scale)),
+  };
+}
+
 /** `names` knows the job's parameters. */
 export function readMolecule(job: Job, spec: MoleculeSpec, names: Names): Molecule {
   const geometry = readGeometry(spec, names);
@@ -107,5 +118,12 @@ export function readMolecule(job: Job, spec: MoleculeSpec, names: Names): Molecu
   if (unplaced)
     throw new InputError('A function of the positions needs the "vectors" of the normal modes.', unplaced.path);
   const linear = reference.geometry !== undefined && isLinear(reference.geometry);
-  return { ...reference, linear, potential, dipole, coordinates: surfaces.coordinates };
+  return {
+    ...reference,
+    rotor: scaledRotor(reference, spec, names),
+    linear,
+    potential,
+    dipole,
+    coordinates: surfaces.coordinates,
+  };
 }

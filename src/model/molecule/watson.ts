@@ -52,6 +52,18 @@ export function inverseInertiaSeries(ring: SeriesRing, rotor: Rotor, frequencies
   });
 }
 
+/** For each mode l and axis a, the slopes of P_al(q), where pi_a = -i sum_l P_al d_l. */
+export function momentumSlopes({ zeta }: Rotor, frequencies: Vector): number[][][] {
+  return frequencies.map((frequency, l) =>
+    zeta.map((matrix) =>
+      matrix.map((row, k) => (Math.abs(row[l]) < 1e-9 ? 0 : row[l] * Math.sqrt(frequency / frequencies[k]))),
+    ),
+  );
+}
+
+const momentumSeries = (ring: SeriesRing, rotor: Rotor, frequencies: Vector): Tensor[][] =>
+  momentumSlopes(rotor, frequencies).map((axes) => axes.map((slopes) => ring.linear(0, slopes)));
+
 /** -(1/2) d_l m d_n and, for two modes, its adjoint. Derivatives keep their places, so the sum is Hermitian on any grid. */
 function printKinetic({ coefficient, variables }: Monomial, l: number, n: number, names: readonly string[]): string[] {
   const powers = printPowers(variables, names);
@@ -62,7 +74,7 @@ function printKinetic({ coefficient, variables }: Monomial, l: number, n: number
   return [l === n ? [-0.5 * coefficient, `d2(${names[l]})`, ...powers].join("*") : ordered(l, n, -1)];
 }
 
-/** As terms of an expression. With pi_a = -i sum_l P_al(q) d_l, the first is -(1/2) sum_ln d_l (P^T mu P)_ln d_n. */
+/** As terms of an expression. The first is -(1/2) sum_ln d_l (P^T mu P)_ln d_n. */
 export function watsonTerms(
   rotor: Rotor,
   frequencies: Vector,
@@ -79,14 +91,7 @@ export function watsonTerms(
     const trace = mu[0][0].copy().add(mu[1][1]).add(mu[2][2]);
     const terms = wanted.watson ? printPolynomial(fewModes(trace.scale(-1 / 8)), names) : [];
     if (!wanted.coriolis) return terms;
-    const momenta = frequencies.map((frequency, l) =>
-      rotor.zeta.map((zeta) =>
-        ring.linear(
-          0,
-          zeta.map((row, k) => (Math.abs(row[l]) < 1e-9 ? 0 : row[l] * Math.sqrt(frequency / frequencies[k]))),
-        ),
-      ),
-    );
+    const momenta = momentumSeries(ring, rotor, frequencies);
     momenta.forEach((right, n) => {
       scope(() => {
         const weighted = mu.map((row) => sumOfProducts(ring, right, row));
@@ -103,5 +108,39 @@ export function watsonTerms(
       }
     });
     return terms;
+  });
+}
+
+/** The six independent elements of a symmetric 3 x 3 matrix. */
+export const PAIRS = [
+  [0, 0],
+  [1, 1],
+  [2, 2],
+  [0, 1],
+  [0, 2],
+  [1, 2],
+] as const;
+
+/** The factors of the terms with J, as expressions: mu for each of `PAIRS`, and i sum_a mu_ab pi_a for each axis b. */
+export function rotationalTerms(
+  rotor: Rotor,
+  frequencies: Vector,
+  names: readonly string[],
+  order: number,
+): { mu: string[][]; coriolis: string[][] } {
+  return scope(() => {
+    const ring = seriesRing(frequencies.length, order + 1, "rotation.inertiaOrder");
+    const mu = inverseInertiaSeries(ring, rotor, frequencies, order);
+    const least = 1e-13 * mu[0][0].largest();
+    const print = (series: Tensor): string[] => printPolynomial(termsOf(ring, series, least), names);
+    const momenta = momentumSeries(ring, rotor, frequencies);
+    return {
+      mu: PAIRS.map(([a, b]) => print(mu[a][b])),
+      coriolis: mu.map((row) =>
+        momenta.flatMap((momentum, l) =>
+          scope(() => print(sumOfProducts(ring, momentum, row))).map((term) => `${term}*d(${names[l]})`),
+        ),
+      ),
+    };
   });
 }

@@ -1,0 +1,301 @@
+// Three atoms in Radau or Jacobi coordinates, for any J. The angle has associated Legendre functions, which absorb the
+// singularity at linear geometries. The basis is contracted in turn: the two lengths at each angle; all three
+// coordinates for each projection k of J on the first vector; then the k together (Tennyson and Sutcliffe, Mol. Phys. 58,
+// 1067 (1986)). A level's error is its distance from that of a coarser run.
+
+import { legendreDvr, sineTransform } from "../../../bindings/dvr.ts";
+import { cos, mapBinary, pow } from "../../../bindings/elementary.ts";
+import {
+  diagonalMatrix,
+  hermitianEigen,
+  hermitianEigenvalues,
+  multiply,
+  multiplyLeg,
+} from "../../../bindings/linalg.ts";
+import { scope } from "../../../bindings/memory.ts";
+import { Tensor } from "../../../bindings/tensor.ts";
+import type { Carry } from "../../model/carry.ts";
+import type { PolysphericalSpec } from "../../model/keys/rotation.ts";
+import type { Model } from "../../model/model.ts";
+import { columnsOf, dot, times, toTensor, type Vector } from "../../model/molecule/geometry.ts";
+import type { NormalModes } from "../../model/molecule/normal-modes.ts";
+import type { Level } from "../../model/result.ts";
+import type { Pieces, Solved } from "../eigen/solver.ts";
+import type { Request } from "../method.ts";
+import { Surface } from "./fields.ts";
+import { within } from "./lowest.ts";
+import { Polyspherical } from "./polyspherical.ts";
+import { listed } from "./search.ts";
+import { type RotationSettings, readRotation, type Source } from "./settings.ts";
+
+const MOST_RUNGS = 5;
+
+/** The functions of each length; of the angle, times its spread; the rays' states; and those of each k. */
+function sizesAt({ bands, J, states }: RotationSettings, rung: number) {
+  const growth = pow(1.4, rung);
+  const radial = 12 + 2 * rung + Math.floor(Math.sqrt(bands.to));
+  const kept = Math.ceil(growth * (J.to > 0 ? (states ?? 50 + 3 * bands.to) : bands.to + 1));
+  return {
+    radial,
+    angular: 4.6 + 0.7 * rung + 0.2 * Math.sqrt(bands.to),
+    rays: Math.max(2 * kept, Math.ceil(growth * (350 + 12 * bands.to))),
+    kept,
+  };
+}
+
+function bytesAt(settings: RotationSettings, rung: number): number {
+  const { rays, kept, radial } = sizesAt(settings, rung);
+  const last = kept * (settings.J.to + 1);
+  return 8 * (10 * rays * rays + 4 * last * last + 100 * pow(radial, 4));
+}
+
+export const triatomicBytes = (model: Model): number => bytesAt(readRotation(model), 1);
+
+const diagonal = (values: Vector): Tensor => diagonalMatrix(Tensor.from([values.length], values));
+const between = (bra: Tensor, matrix: Tensor, ket = bra): Tensor =>
+  scope(() => multiply(bra, multiply(matrix, ket), "transposed"));
+
+/** Rows: the normalised functions P_j^k for j = k, k + 1, ..., at the points of a quadrature, times its root weights. */
+function legendreRows(cosines: Vector, rootWeights: Vector, k: number): Tensor {
+  const step = (j: number): number => Math.sqrt((4 * j * j - 1) / (j * j - k * k));
+  const columns = cosines.map((x, point) => {
+    const values = [rootWeights[point] * Math.SQRT1_2];
+    for (let m = 1; m <= k; m++) values[0] *= Math.sqrt(((2 * m + 1) / (2 * m)) * (1 - x * x));
+    for (let j = k + 1; j < cosines.length; j++)
+      values.push(step(j) * (x * values[j - k - 1] - (j > k + 1 ? values[j - k - 2] / step(j - 1) : 0)));
+    return values;
+  });
+  return toTensor(columnsOf(columns));
+}
+
+class Triatomic {
+  readonly system: Polyspherical;
+  readonly surface: Surface;
+  /** For each coordinate, in the harmonic ground state: its spread, and the curvature of the potential along it. */
+  readonly #spreads: number[];
+  readonly #curvatures: number[];
+
+  constructor(model: Model, spec: PolysphericalSpec) {
+    const modes = (model.source as Source).molecule.modes as NormalModes;
+    this.system = new Polyspherical(modes, spec);
+    this.surface = new Surface(model);
+    const { g, slopes } = this.system.linearised();
+    const squares = (column: Vector, power: number): number =>
+      dot(
+        column.map((x) => x * x),
+        modes.frequencies.map((frequency) => pow(frequency, power)),
+      );
+    this.#spreads = columnsOf(times(slopes, g)).map((column) => Math.sqrt(squares(column, -2) / 2));
+    this.#curvatures = columnsOf(slopes).map((column) => squares(column, 1));
+  }
+
+  /** The number of points that resolves the angle. */
+  angles(resolution: number): number {
+    const cosine = this.system.equilibrium[2];
+    return Math.ceil((resolution * Math.sqrt(1 - cosine * cosine)) / this.#spreads[2]);
+  }
+
+  potential(points: readonly Vector[]): number[] {
+    const { system, surface } = this;
+    return scope(() =>
+      Array.from(surface.at(system.rectilinear(system.metric(toTensor(columnsOf(points)), false))).re),
+    );
+  }
+
+  /** A potential-optimised DVR of a length: its points, and the kinetic energy between them. */
+  length(vector: number, count: number): { points: number[]; kinetic: Tensor } {
+    const { equilibrium, vectors } = this.system;
+    const [centre, spread, mass] = [equilibrium[vector], this.#spreads[vector], vectors.masses[vector]];
+    const reach = 3.2 * spread * Math.sqrt(count);
+    const [from, to, size] = [Math.max(0, centre - reach), centre + 1.7 * reach, 7 * count];
+    const grid = Array.from({ length: size }, (_, at) => from + ((at + 1) * (to - from)) / (size + 1));
+    // The cut is softened until its ground state is as wide as the molecule's.
+    const softening = 1 / (4 * mass * this.#curvatures[vector] * pow(spread, 4));
+    const cut = (points: Vector): Tensor =>
+      diagonal(this.potential(points.map((r) => equilibrium.with(vector, r))).map((energy) => softening * energy));
+    return scope(() => {
+      const waves = diagonal(grid.map((_, n) => pow(((n + 1) * Math.PI) / (to - from), 2) / (2 * mass)));
+      const { values, vectors: states } = hermitianEigen(between(sineTransform(size), waves).add(cut(grid)));
+      const positions = hermitianEigen(between(states.slice(1, 0, count), diagonal(grid)));
+      const kinetic = between(positions.vectors, diagonal(values.slice(0, count))).add(cut(positions.values), -1);
+      return { points: positions.values, kinetic };
+    });
+  }
+}
+
+/** The lowest states of the two lengths, each at one angle. The matrices between them are kept. */
+interface Rays {
+  energies: number[];
+  /** [angles, rays]: 1 at each ray's own. */
+  angles: Tensor;
+  /** Of the lengths alone: B_0, and B_0 + B_1, where B = 1 / (2 m R^2). */
+  first: Tensor;
+  both: Tensor;
+}
+
+function* raysOf(molecule: Triatomic, cosines: Vector, radial: number, count: number): Pieces<Rays> {
+  const lengths = [0, 1].map((vector) => molecule.length(vector, radial));
+  const pairs = lengths[0].points.flatMap((first) => lengths[1].points.map((second) => [first, second]));
+  const unit = Tensor.identity(pairs.length).reshape(radial, radial, pairs.length);
+  const kinetic = multiplyLeg(lengths[0].kinetic, unit, 0)
+    .add(multiplyLeg(lengths[1].kinetic, unit, 1))
+    .keep();
+  const cuts = cosines
+    .map((cosine, angle) => ({ angle, values: molecule.potential(pairs.map((pair) => [...pair, cosine])) }))
+    .map((cut) => ({ ...cut, least: Math.min(...cut.values) }))
+    .sort((a, b) => a.least - b.least);
+  let rays: { energy: number; angle: number; vector: Vector }[] = [];
+  for (const [done, { angle, values, least }] of cuts.entries()) {
+    if (least > (rays[count - 1]?.energy ?? Infinity)) break;
+    scope(() => {
+      const { values: energies, vectors } = hermitianEigen(diagonal(values).add(kinetic));
+      const entries = vectors.transpose().re;
+      const own = energies.map((energy, state) => ({
+        energy,
+        angle,
+        vector: Array.from(entries.subarray(state * pairs.length, (state + 1) * pairs.length)),
+      }));
+      rays = [...rays, ...own].sort((a, b) => a.energy - b.energy).slice(0, count);
+    });
+    yield done / cuts.length;
+  }
+  kinetic.free();
+  const states = toTensor(rays.map(({ vector }) => vector)).transpose();
+  const [first, second] = molecule.system.vectors.masses.map((mass, vector) =>
+    between(states, diagonal(pairs.map((pair) => 1 / (2 * mass * pair[vector] * pair[vector])))).keep(),
+  );
+  const angles = toTensor(cosines.map((_, point) => rays.map(({ angle }) => Number(angle === point)))).keep();
+  return { energies: rays.map(({ energy }) => energy), angles, first, both: second.add(first) };
+}
+
+/** The states of one k, and between them B_0; and B_0 j_+ from the states of k - 1. Kept. */
+interface Projection {
+  energies: number[];
+  first: Tensor;
+  raising?: Tensor;
+}
+
+/** The levels of one parity, which has the k from `least` on. */
+function parityLevels(projections: readonly Projection[], J: number, least: number): number[] {
+  const size = projections[0].energies.length;
+  const ks = [...projections.keys()].slice(least, J + 1);
+  const block = (row: number, column: number): Tensor => {
+    const k = Math.min(row, column);
+    const { energies, first, raising } = projections[Math.max(row, column)];
+    if (row === column) return diagonal(energies).add(first, J * (J + 1));
+    if (Math.abs(row - column) > 1 || !raising) return Tensor.zeros([size, size], 1);
+    return (row > column ? raising.copy() : raising.transpose()).scale(
+      -Math.sqrt((k === 0 ? 2 : 1) * (J * (J + 1) - k * (k + 1))),
+    );
+  };
+  return scope(() =>
+    hermitianEigenvalues(
+      Tensor.join(
+        0,
+        ks.map((row) =>
+          scope(() =>
+            Tensor.join(
+              1,
+              ks.map((column) => block(row, column)),
+            ),
+          ),
+        ),
+      ),
+    ),
+  );
+}
+
+/** For each J in turn, its wanted levels. */
+function* levelsAt(molecule: Triatomic, settings: RotationSettings, rung: number): Pieces<Level[]> {
+  const { J: range, bands } = settings;
+  const sizes = sizesAt(settings, rung);
+  const n = molecule.angles(sizes.angular) + range.to;
+  const { points, rootWeights } = scope(() => legendreDvr(n, 0));
+  const cosines = points.map(cos);
+  const rays = yield* within(0, 0.3, raysOf(molecule, cosines, sizes.radial, sizes.rays));
+  const projections: Projection[] = [];
+  let last: Tensor | undefined;
+  for (let k = 0; k <= range.to; k++) {
+    scope(() => {
+      const rows = multiply(legendreRows(cosines, rootWeights, k), rays.angles);
+      const degrees = Array.from({ length: n - k }, (_, at) => (k + at) * (k + at + 1));
+      // The grid holds k more functions than the basis. They get the kinetic energy of the next degree.
+      const squares = between(rows, diagonal(degrees.map((square) => square - n * (n + 1))));
+      squares.add(multiply(rays.angles, rays.angles, "transposed"), n * (n + 1));
+      const { values, vectors } = hermitianEigen(
+        mapBinary("*", squares, rays.both)
+          .add(diagonal(rays.energies))
+          .add(rays.first, -2 * k * k),
+      );
+      const states = vectors.slice(1, 0, sizes.kept).keep();
+      const projection: Projection = {
+        energies: values.slice(0, sizes.kept),
+        first: between(states, rays.first).keep(),
+      };
+      if (last) {
+        const below = multiply(legendreRows(cosines, rootWeights, k - 1), rays.angles).slice(0, 1, n - k);
+        const raising = between(rows, diagonal(degrees.map((square) => Math.sqrt(square - k * (k - 1)))), below);
+        projection.raising = between(states, mapBinary("*", raising, rays.first), last).keep();
+        last.free();
+      }
+      projections.push(projection);
+      last = states;
+    });
+    yield 0.3 + (0.5 * (k + 1)) / (range.to + 1);
+  }
+  const levels: Level[] = [];
+  for (let J = range.from; J <= range.to; J++) {
+    const both = (J > 0 ? [0, 1] : [0]).flatMap((least) =>
+      parityLevels(projections, J, least).map((energy, at) => ({
+        energy,
+        label: `#${at + 1}`,
+        J,
+        symmetry: (J + least) % 2 ? "-" : "+",
+      })),
+    );
+    levels.push(...listed(both, undefined).slice(bands.from * (2 * J + 1), (bands.to + 1) * (2 * J + 1)));
+    yield 0.8 + (0.2 * J) / (range.to + 1);
+  }
+  for (const used of [
+    last,
+    rays.angles,
+    rays.first,
+    rays.both,
+    ...projections.flatMap(({ first, raising }) => [first, raising]),
+  ])
+    used?.free();
+  return levels;
+}
+
+export function* triatomicLevels(
+  model: Model,
+  spec: PolysphericalSpec,
+  { tolerance = Infinity, memory }: Request,
+): Pieces<Solved> {
+  const settings = readRotation(model);
+  const { summary, potential } = model.source as Source;
+  const molecule = new Triatomic(model, spec);
+  let [rung, coarse, warnings] = [0, [] as Level[], [] as string[]];
+  const carry = (carry: Carry): void => {
+    [rung, coarse, warnings] = carry("rung", [rung, coarse, warnings] as const);
+  };
+  for (; ; rung++) {
+    yield { fraction: 0, carry };
+    const [from, to] =
+      tolerance === Infinity ? [0.3 * rung, 0.3 + 0.7 * rung] : [rung / (rung + 2), (rung + 1) / (rung + 3)];
+    const fine = yield* within(from, to, levelsAt(molecule, settings, rung));
+    if (warnings.length === 0) warnings = molecule.surface.warnings;
+    const compared = fine.map((level, at) => ({
+      ...level,
+      error: Math.abs(level.energy - (coarse[at]?.energy ?? Infinity)),
+    }));
+    const levels = listed(compared, settings.count);
+    const estimate = levels.reduce((most, { error }) => Math.max(most, error), 0);
+    coarse = fine;
+    if (rung === 0 || (estimate > tolerance && rung < MOST_RUNGS && bytesAt(settings, rung + 1) <= memory)) continue;
+    const description = `Included: ${potential.description}, and the exact kinetic energy of ${molecule.system.vectors.name} vectors, in Legendre functions.`;
+    return {
+      findings: { levels, molecule: { ...summary, description }, error: { estimate, kind: "comparison" }, warnings },
+    };
+  }
+}
