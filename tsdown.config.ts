@@ -5,7 +5,12 @@ import { defineConfig, type UserConfig } from "tsdown";
 import { notices } from "./scripts/build-notices.js";
 import { gallery, rawText } from "./scripts/build-pages.js";
 
-const library = { index: "src/index.ts", http: "src/http/index.ts", checkup: "src/web/checkup.ts" };
+const library = {
+  index: "src/index.ts",
+  http: "src/http/index.ts",
+  train: "src/train/index.ts",
+  checkup: "src/web/checkup.ts",
+};
 const worker = "src/web/worker.ts";
 const common: UserConfig = {
   fixedExtension: false,
@@ -81,5 +86,9 @@ export default defineConfig([
   page("report", "src/web/report/draw.ts", { format: "iife" }),
   page("playground", "src/web/playground/main.ts", { plugins: gallery(), copy: "src/web/playground/playground.html" }),
   build("workerd", { entry: library }),
-  { ...common, entry: { index: "src/index.ts", http: "src/http/index.ts" }, dts: { emitDtsOnly: true } },
+  {
+    ...common,
+    entry: { index: "src/index.ts", http: "src/http/index.ts", train: "src/train/index.ts" },
+    dts: { emitDtsOnly: true },
+  },
 ]);

@@ -1,5 +1,6 @@
 // The kernels of `assembly/train`. A core's legs are left bond, point, right bond.
 
+import { charge } from "./allowance.ts";
 import { kernels } from "./instance.ts";
 import { planesOf } from "./linalg.ts";
 import { Block, scope } from "./memory.ts";
@@ -18,6 +19,7 @@ export function productCore(left: Tensor, u: Tensor, x: Tensor): Tensor {
     throw new RangeError(`${[left, u, x].map(({ shape }) => shape.join(" x ")).join(", ")} make no product.`);
   return scope(() => {
     const planes = left.planes === 2 ? 2 : planesOf(u, x);
+    charge(2 * planes * planes * rows * points * uLeft * xRight * (xLeft + uRight));
     const result = Tensor.empty([rows, points, uRight, xRight], planes);
     const [l, p, q] = [left, u, x].map((tensor) => tensor.withPlanes(planes).pointer);
     kernels<Kernels>().productCore(l, p, q, result.pointer, planes, rows, points, uLeft, uRight, xLeft, xRight);
@@ -30,6 +32,7 @@ export function pickSlices(vectors: Tensor, core: Tensor, picks: ArrayLike<numbe
   const [left, points, right] = core.shape;
   return scope(() => {
     const planes = planesOf(vectors, core);
+    charge(4 * planes * planes * picks.length * left * right);
     const result = Tensor.empty([picks.length, right], planes);
     const table = new Block(4 * picks.length);
     table.integers.set(picks);
@@ -42,6 +45,7 @@ export function pickSlices(vectors: Tensor, core: Tensor, picks: ArrayLike<numbe
 /** For a real, tall matrix of full rank: a = interpolation a[rows], with no entry of `interpolation` above 1.05. */
 export function maxVolume(a: Tensor): { rows: number[]; interpolation: Tensor } {
   const [m, n] = a.shape;
+  charge(10 * m * n * n);
   return scope(() => {
     const interpolation = a.copy();
     const rows = new Block(4 * n);

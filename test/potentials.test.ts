@@ -261,6 +261,7 @@ describe("a run with a fit", { timeout: 120_000 }, () => {
       modes: Object.fromEntries(names.map((name) => [name, oscillator])),
       hamiltonian: `sqrt(1 + ${names.map((name) => `${name}^2`).join(" + ")})`,
       propagate: { until: 1 },
+      fit: { method: "potfit" },
     };
     await expect(run(big)).rejects.toThrow(/2.1e\+10 points in 9 modes.*GB.*nMode/);
   });

@@ -45,6 +45,11 @@ export const METHOD_PAPERS: Record<string, readonly string[]> = {
 
   tdh: [HARTREE],
 
+  "tt-soft": [
+    "Greene and Batista, J. Chem. Theory Comput. 13, 4034 (2017): the split-operator step on tensor trains.",
+    "Oseledets, SIAM J. Sci. Comput. 33, 2295 (2011): tensor trains and their rounding.",
+  ],
+
   vci: [VARIATIONAL, "Fetherolf and Berkelbach, J. Chem. Phys. 154, 074104 (2021): selected configurations."],
 
   vpt2: ["Rosnik and Polik, Mol. Phys. 112, 261 (2014): perturbation theory with resonances."],

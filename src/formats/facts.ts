@@ -62,11 +62,11 @@ export function factsOf(result: Result, display: Display, seconds?: number): str
         .map(([mode, count]) => `${mode}: ${count} points`)
         .join(", "),
   );
-  for (const { modes, terms, largest, rms } of result.fit ?? []) {
+  for (const { modes, terms, largest, rms, evaluations } of result.fit ?? []) {
     const [most, mean] = [largest, rms].map((error) => printRounded(error * display.level.scale, 2));
     add(
       "fit",
-      `${counted(terms, "term")} in ${modes.join(", ")}; errors up to ${most}, rms ${mean} ${display.level.name}`,
+      `${counted(terms, "term")} in ${modes.join(", ")}; errors up to ${most}, rms ${mean} ${display.level.name}${evaluations ? " at sample points" : ""}`,
     );
   }
   const { ensemble, basis } = result;

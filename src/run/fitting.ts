@@ -2,6 +2,7 @@
 
 import type { Method, Request } from "../methods/method.ts";
 import type { InputError } from "../model/errors.ts";
+import { isQuadrature } from "../model/keys/fit.ts";
 import type { Model } from "../model/model.ts";
 import type { Operator } from "../model/operator.ts";
 import type { Findings } from "../model/result.ts";
@@ -15,7 +16,7 @@ export interface Fitted extends FittedModel {
 /** Without a tolerance, a smaller error of the fit goes into the estimate unremarked. */
 const NEGLIGIBLE = 1e-6;
 
-export const usesQuadrature = ({ job }: Model): boolean => (job.fit?.method ?? "potfit") !== "potfit";
+export const usesQuadrature = ({ job }: Model): boolean => isQuadrature(job.fit);
 
 const hasPotential = (operator: Operator): boolean => operator.some((term) => term.potential);
 

@@ -175,6 +175,15 @@ const JOB_ANSWERS = {
   "tree-tolerance": follows(chainPath, 1e-3),
   // The root is that of a perfect square, which only a fit can find out.
   "tree-fitted": follows(chainPath, 1e-5),
+  "tree-crossed": follows(chainPath, 1e-5),
+  "tt-soft": follows(chainPath, 1e-2),
+  // In the eigenstates of the coupling, each oscillator is displaced one way or the other.
+  "tt-soft-states": ({ time, populations }) =>
+    near(
+      populations[0],
+      time.map((t) => (1 + exp(-4 * 0.49 * (1 - cos(t)))) / 2),
+      1e-2,
+    ),
   mctdh: follows(chainPath, 1e-4),
   "mctdh-vmf": follows(chainPath, 1e-4),
   "mctdh-cmf": follows(chainPath, 1e-4),

@@ -13,6 +13,7 @@ import { clocksOf } from "../../model/operator.ts";
 import { fieldStep } from "../../model/pace.ts";
 import type { Findings } from "../../model/result.ts";
 import type { Propagation } from "../../model/task.ts";
+import { sampledRemark } from "../../tensor/train/potential.ts";
 import { means, roundedProduct } from "../../tensor/train/product.ts";
 import { centred } from "../../tensor/train/round.ts";
 import { TrainState, weightsOf } from "../../tensor/train/state.ts";
@@ -241,7 +242,6 @@ export class SoftPropagator implements Propagator {
     const { space } = this.#model;
     const { error, sampled } = this.#hamiltonian.fit;
     const estimate = 2 * (this.#task.until - this.#task.from) * error;
-    const remark = `The cross approximation of the potential is within ${error.toPrecision(2)} au at the points where it was tried. A feature that none of them touches would be missed.`;
     return {
       ttSoft: {
         order: this.state.order.map((mode) => space.modes[mode].name),
@@ -252,7 +252,7 @@ export class SoftPropagator implements Propagator {
       },
       ...(estimate > 0 && { error: { estimate, kind: "convergence" } }),
       warnings: [
-        ...(sampled ? [remark] : []),
+        ...(sampled ? [sampledRemark(error)] : []),
         ...(this.propagatorRank < MOST_PROPAGATOR_RANK
           ? []
           : [`The potential propagator was cut to rank ${MOST_PROPAGATOR_RANK}. A shorter step needs less.`]),

@@ -13,8 +13,11 @@ export interface Surface {
 }
 
 export interface FitSpec {
-  /** `td-dvr` and `cdvr` make no fit: the method `mctdh` evaluates the potential as it goes. */
-  method?: "potfit" | "td-dvr" | "cdvr";
+  /**
+   * By default `potfit`, and `cross` where the grid is too large for that. `td-dvr` and `cdvr` make no fit: the method
+   * `mctdh` evaluates the potential as it goes.
+   */
+  method?: "potfit" | "cross" | "td-dvr" | "cdvr";
   /** The largest error of the potential. Without it, it follows from the job's tolerance. */
   tolerance?: Quantity;
   /** The numbers of natural potentials, in place of a tolerance. */
@@ -44,12 +47,16 @@ export interface FitReport {
   rms: number;
   /** Of `rms`, from the neglected natural weights. */
   bound?: number;
+  /** Of a cross approximation: how many values it took. Its errors are those at sample points. */
+  evaluations?: number;
 }
 
 export interface FitKeys {
   surfaces?: Record<string, Surface>;
   fit?: FitSpec;
 }
+
+export const isQuadrature = (fit?: FitSpec): boolean => fit?.method === "td-dvr" || fit?.method === "cdvr";
 
 const modeNames = z.array(z.string());
 
@@ -66,7 +73,7 @@ export const fitKeys = {
   ),
   fit: optional(
     z.strictObject({
-      method: z.optional(z.enum(["potfit", "td-dvr", "cdvr"])),
+      method: z.optional(z.enum(["potfit", "cross", "td-dvr", "cdvr"])),
       tolerance: optional(quantity, "The largest error of the potential. Without it, it follows from the job's."),
       orders: optional(named(quantity), "The numbers of natural potentials, in place of a tolerance."),
       contract: optional(z.string(), "The mode that is not expanded."),

@@ -25,6 +25,10 @@ const spinBoson = (keys: Partial<Job>): Job => ({
   ...keys,
 });
 
+/** A chain of two, written so that its potential is no product. */
+const HIDDEN_CHAIN =
+  "(p(x1)^2 + p(x2)^2) / 2 + sqrt(1 + (x1^2 + x2^2 + 0.46 * x1 * x2) * (1 + (x1^2 + x2^2 + 0.46 * x1 * x2) / 4))";
+
 export const JOB_CASES: Record<string, Job> = {
   "grid-chain": chain(4, 10, { method: "grid", propagate }),
   "grid-driven": chain(1, 24, {
@@ -54,10 +58,25 @@ export const JOB_CASES: Record<string, Job> = {
   "tree-tolerance": chain(3, 9, { method: "tree", tolerance: 1e-3, propagate }),
   "tree-fitted": chain(2, 10, {
     method: "tree",
-    hamiltonian:
-      "(p(x1)^2 + p(x2)^2) / 2 + sqrt(1 + (x1^2 + x2^2 + 0.46 * x1 * x2) * (1 + (x1^2 + x2^2 + 0.46 * x1 * x2) / 4))",
+    hamiltonian: HIDDEN_CHAIN,
     fit: { tolerance: 1e-8 },
     tree: { rank: 6, step: 0.5 },
+    propagate,
+  }),
+  "tree-crossed": chain(2, 10, {
+    method: "tree",
+    hamiltonian: HIDDEN_CHAIN,
+    fit: { method: "cross", tolerance: 1e-8 },
+    tree: { rank: 6, step: 0.5 },
+    propagate,
+  }),
+  "tt-soft": chain(3, 8, { method: "tt-soft", tolerance: 1e-2, propagate }),
+  "tt-soft-states": chain(2, 8, {
+    method: "tt-soft",
+    states: 2,
+    hamiltonian: "(p(x1)^2 + x1^2 + p(x2)^2 + x2^2) / 2 + 0.7 * (x1 + x2) * (|1><2| + |2><1|)",
+    start: { state: 1 },
+    ttSoft: { rank: 3, step: 0.25 },
     propagate,
   }),
   mctdh: chain(3, 9, { method: "mctdh", mctdh: { functions: 4 }, propagate }),

@@ -1,8 +1,9 @@
 // A model of products only, for the methods that need one.
 
-import type { FitReport } from "../../model/keys/fit.ts";
+import { type FitReport, isQuadrature } from "../../model/keys/fit.ts";
 import type { Model } from "../../model/model.ts";
 import type { Operator } from "../../model/operator.ts";
+import { sampledRemark } from "../train/potential.ts";
 import { fitOperator } from "./operator.ts";
 import { readFitSettings } from "./settings.ts";
 
@@ -53,7 +54,7 @@ export function withProducts(model: Model, { tolerance, memory }: { tolerance?: 
         `The n-mode expansion of "${name}" leaves out ${print(fitted.omitted)} (rms) where the start lies.`,
       );
   }
-  if ((model.job.fit?.method ?? "potfit") !== "potfit")
+  if (isQuadrature(model.job.fit))
     return { model: { ...model, expectations }, warnings, error: 0, rigorous: false, reports: [] };
 
   const wanted = SHARE * (tolerance ?? DEFAULT_TOLERANCES[model.task.kind === "propagate" ? "propagate" : "energy"]);
@@ -70,6 +71,8 @@ export function withProducts(model: Model, { tolerance, memory }: { tolerance?: 
       `The fit of the potential is within ${print(largest)} ${where}, and worse elsewhere. The error estimate assumes that the wave function stays there.`,
     );
   }
+  const sampled = reports.some(({ evaluations }) => evaluations !== undefined);
+  if (sampled) warnings.push(sampledRemark(largest));
   if (omitted !== undefined) {
     warnings.push(
       `The ${settings.nMode}-mode expansion leaves out ${print(omitted)} (rms) of the potential where the start lies. That is in the error estimate, but it may be more elsewhere.`,
@@ -79,7 +82,7 @@ export function withProducts(model: Model, { tolerance, memory }: { tolerance?: 
     model: { ...model, hamiltonian: operator, expectations },
     warnings,
     error: sensitivity(model) * (largest + (omitted ?? 0)),
-    rigorous: !isLocal && omitted === undefined,
+    rigorous: !isLocal && !sampled && omitted === undefined,
     reports,
   };
 }

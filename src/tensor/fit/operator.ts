@@ -11,6 +11,7 @@ import type { FitReport } from "../../model/keys/fit.ts";
 import type { Model } from "../../model/model.ts";
 import type { Operator, Term } from "../../model/operator.ts";
 import type { Space } from "../../model/space.ts";
+import { crossed } from "./cross.ts";
 import { atReference, binomial, clustersOf, clusterValues, type Group, groupsOf, omitted } from "./n-mode.ts";
 import { type Piece, piecesOf } from "./pieces.ts";
 import { type Expansion, termWeights } from "./potfit.ts";
@@ -39,6 +40,7 @@ interface Part {
 
 /** Arrays of the grid's size that a fit holds at once. */
 const ARRAYS = { plain: 7, region: 14 };
+const MOST_POTFIT_BYTES = 2e9;
 const MOST_CLUSTERS = 100_000;
 const MOST_POINTS_IN_ALL = 4e9;
 const MOST_TERMS = 200_000;
@@ -59,24 +61,44 @@ function partsOf(piece: Piece, settings: FitSettings): Part[] {
   return clustersOf(groups, nMode).map((cluster) => ({ piece, cluster, modes: cluster.flat() }));
 }
 
+function bytesOf(space: Space, { piece, modes }: Part, { region }: FitSettings): number {
+  const arrays = ARRAYS[region ? "region" : "plain"] + (hasRealConstants(piece.formula) ? 0 : 2);
+  return 8 * product(sizesOf(space, modes)) * arrays;
+}
+
+/** The choice must not depend on the memory that is to be had, or the bits would. */
+function isCrossed(space: Space, part: Part, settings: FitSettings): boolean {
+  if (settings.method) return settings.method === "cross";
+  return !part.cluster && !settings.region && !settings.orders && bytesOf(space, part, settings) > MOST_POTFIT_BYTES;
+}
+
 function checkMemory(space: Space, parts: readonly Part[], settings: FitSettings, memory: number): void {
   let total = 0;
-  for (const { piece, cluster, modes } of parts) {
-    const points = product(sizesOf(space, modes));
-    const bytes =
-      8 * points * (ARRAYS[settings.region ? "region" : "plain"] + (hasRealConstants(piece.formula) ? 0 : 2));
+  for (const part of parts.filter((part) => !isCrossed(space, part, settings))) {
+    const { piece, cluster, modes } = part;
+    const [points, bytes] = [product(sizesOf(space, modes)), bytesOf(space, part, settings)];
     total += points;
     if (bytes <= memory && total <= MOST_POINTS_IN_ALL) continue;
     const need =
       bytes > memory
         ? `a grid of ${points.toPrecision(2)} points in ${modes.length} modes, which needs ${(bytes / 1e9).toPrecision(2)} GB where ${(memory / 1e9).toPrecision(2)} GB are to be had`
         : `over ${MOST_POINTS_IN_ALL.toExponential()} points in all`;
-    const cut = cluster ? 'lower "nMode"' : "cut it to clusters with fit: { nMode: 3 }";
+    const cut = cluster
+      ? 'lower "nMode"'
+      : "sample it with fit: { method: cross }, cut it to clusters with fit: { nMode: 3 }";
     throw new FitTooLarge(
       `The fit of ${describeFormula(piece.first)} takes ${need}. Use fewer points, ${cut}, write it with sums and products of functions of fewer modes, or use the method mctdh with fit: { method: cdvr }.`,
       piece.place,
     );
   }
+}
+
+function beyondCross({ first, place }: Piece, limit: "rank" | "terms"): FitTooLarge {
+  const need = limit === "rank" ? "does not reach its tolerance" : `needs over ${MOST_TERMS} terms`;
+  return new FitTooLarge(
+    `The cross approximation of ${describeFormula(first)} ${need}. Give "fit" a wider "tolerance" or "weights", cut the potential to clusters with fit: { nMode: 3 }, or use the method tt-soft, which needs no sum of products.`,
+    place,
+  );
 }
 
 export function largestClock({ task }: Model, { clock }: Piece): number {
@@ -200,6 +222,17 @@ export function fitOperator(
     }
     // What earlier fits have not used of the tolerance is left for the later ones.
     const share = Math.max((tolerance - fitted.largest) / (parts.length - index), tolerance / parts.length) / clock;
+    if (isCrossed(space, part, settings)) {
+      const accuracy = relative ? { relative: tolerance } : { absolute: share };
+      for (const fit of crossed(model, piece, settings, accuracy, MOST_TERMS - count)) {
+        if (typeof fit === "string") throw beyondCross(piece, fit);
+        for (const term of fit.terms) operator.push(term);
+        count += fit.terms.length;
+        fitted.largest += clock * fit.report.largest;
+        fitted.reports.push(fit.report);
+      }
+      return;
+    }
     const take = ({ expansion, largest, rms, bound }: Fit, coefficient: Complex): void => {
       count += termWeights(expansion).filter((weight) => weight > 0).length;
       if (count > MOST_TERMS) {

@@ -9,6 +9,8 @@ import type { Model } from "../../model/model.ts";
 import { parse } from "../../model/syntax.ts";
 
 export interface FitSettings {
+  /** Without it, the size of the grid decides. */
+  method?: "potfit" | "cross";
   tolerance?: number;
   /** These maps are by mode. */
   orders?: ReadonlyMap<number, number>;
@@ -71,6 +73,8 @@ export function readFitSettings(model: Model): FitSettings {
   if (spec.orders && spec.tolerance !== undefined)
     throw new InputError('Give the fit "orders" or a "tolerance", not both.', "fit.orders");
   if (spec.groups && spec.nMode === undefined) throw new InputError('"groups" need "nMode".', "fit.groups");
+  for (const key of spec.method === "cross" ? (["orders", "region", "nMode"] as const) : [])
+    if (spec[key] !== undefined) throw new InputError(`Cross approximation takes no "${key}".`, `fit.${key}`);
   const contracted = spec.contract === undefined ? undefined : names.mode(spec.contract, "fit.contract");
   const orders = byMode("orders", spec.orders, (quantity, path, mode) => {
     const [order, { size }] = [names.whole(quantity, path), space.modes[mode].basis];
@@ -88,6 +92,7 @@ export function readFitSettings(model: Model): FitSettings {
   });
   const references = byMode("reference", spec.reference, (value, path) => names.real(value, path, ["length", "angle"]));
   return {
+    method: spec.method === "potfit" || spec.method === "cross" ? spec.method : undefined,
     tolerance: spec.tolerance === undefined ? undefined : names.positive(spec.tolerance, "fit.tolerance", ["energy"]),
     orders: spec.orders && orders,
     weights: byMode("weights", spec.weights, (expression, path, mode) => readWeights(model, mode, expression, path)),

@@ -20,6 +20,8 @@ export interface Cross {
   largest: number;
   /** Whether that meets the goal: `absolute`, or `relative` times the largest value that was seen. */
   converged: boolean;
+  /** The largest magnitude that was seen. */
+  scale: number;
   evaluations: number;
 }
 
@@ -32,7 +34,7 @@ const TRIALS = 2048;
 const MOST_SWEEPS = 40;
 /** Sweeps that fail to halve the error, after which there is no hope. */
 const PATIENCE = 6;
-export const DEFAULT_CROSS_RANK = 128;
+const DEFAULT_CROSS_RANK = 128;
 const ROUNDING = 2e-15;
 
 /** The fibres along site `order[step]`. Rows give the sites before it in that order, and columns those after. */
@@ -119,6 +121,6 @@ export function cross(sizes: readonly number[], box: BlackBox, goal: CrossGoal):
       if (count > 0 && largest <= allowed()) break;
     }
     const { train, largest } = best as NonNullable<typeof best>;
-    return { train, largest, converged: largest <= allowed(), evaluations };
+    return { train, largest, converged: largest <= allowed(), scale, evaluations };
   });
 }

@@ -6,12 +6,11 @@ import { product, Tensor } from "../../../bindings/tensor.ts";
 import { type Axis, axisOf, sampleOnGrid } from "../../model/diagonal.ts";
 import { hasRealConstants } from "../../model/formula.ts";
 import type { Model } from "../../model/model.ts";
-import type { Space } from "../../model/space.ts";
 import type { Piece } from "../fit/pieces.ts";
 import { startDensity } from "../fit/settings.ts";
-import { type Cross, cross } from "./cross.ts";
+import { type BlackBox, type Cross, cross } from "./cross.ts";
 import { type Accuracy, decomposed } from "./round.ts";
-import { type Points, sum } from "./train.ts";
+import { sum } from "./train.ts";
 
 export interface PotentialTrain extends Pick<Cross, "train" | "largest"> {
   /** If so, `largest` holds only for the points that were tried. */
@@ -20,56 +19,49 @@ export interface PotentialTrain extends Pick<Cross, "train" | "largest"> {
 
 const MOST_DENSE_POINTS = 1 << 18;
 
+export const sampledRemark = (error: number): string =>
+  `The cross approximation of the potential is within ${error.toPrecision(2)} au at the points where it was tried. A feature that none of them touches would be missed.`;
+
 /** Half the start's density and half an even one: it covers the grid, and does not lose the start in many modes. */
 export const broadDensity = (model: Model, mode: number): number[] =>
   startDensity(model, mode).map((value, _, all) => (value + 1 / all.length) / 2);
 
-/** The piece's values, where the sites of `points` are these modes. */
-export function valuesAt(space: Space, piece: Piece, modes: readonly number[], points: Points): Tensor {
-  const axis: Axis = new Map(
-    modes.map((mode, site) => {
-      const grid = space.modes[mode].basis.points;
-      return [mode, Array.from(points[site], (index) => grid[index])];
-    }),
-  );
-  return sampleOnGrid(space, piece.formula, [axis], piece.place);
-}
+/** Where the potential is tried, beside the whole grid. */
+export const focusOf = (model: Model, modes: readonly number[]): number[][][] =>
+  [startDensity, broadDensity].map((density) => modes.map((mode) => density(model, mode)));
 
-/** The real or the imaginary part of a piece, on its modes in the given order. The accuracy is that of each value. */
-export function crossOf(
-  model: Model,
-  piece: Piece,
-  modes: readonly number[],
-  part: "re" | "im",
-  goal: Accuracy,
-): Cross {
-  const { space } = model;
-  const box = (points: Points): Tensor =>
+/** The real or the imaginary part of a piece, with its modes in the given order. */
+export const boxOf =
+  ({ space }: Model, piece: Piece, modes: readonly number[], part: "re" | "im"): BlackBox =>
+  (points) =>
     scope(() => {
-      const values = valuesAt(space, piece, modes, points);
+      const axis: Axis = new Map(
+        modes.map((mode, site) => {
+          const grid = space.modes[mode].basis.points;
+          return [mode, Array.from(points[site], (index) => grid[index])];
+        }),
+      );
+      const values = sampleOnGrid(space, piece.formula, [axis], piece.place);
       return part === "re" ? values.copy(1) : values.imaginaryPart();
     });
-  const focus = [startDensity, broadDensity].map((density) => modes.map((mode) => density(model, mode)));
-  return cross(
-    modes.map((mode) => space.modes[mode].basis.size),
-    box,
-    { ...goal, focus },
-  );
-}
 
+/** The accuracy is that of each value. */
 export function potentialTrain(model: Model, piece: Piece, modes: readonly number[], goal: Accuracy): PotentialTrain {
   const { space } = model;
+  const sizes = modes.map((mode) => space.modes[mode].basis.size);
+  const crossOf = (part: "re" | "im"): Cross =>
+    cross(sizes, boxOf(model, piece, modes, part), { ...goal, focus: focusOf(model, modes) });
   return scope(() => {
-    if (product(modes.map((mode) => space.modes[mode].basis.size)) <= MOST_DENSE_POINTS) {
+    if (product(sizes) <= MOST_DENSE_POINTS) {
       const axes = modes.map((mode) => axisOf(space, mode));
       const values = sampleOnGrid(space, piece.formula, axes, piece.place);
       const absolute = Math.max(goal.absolute ?? 0, (goal.relative ?? 0) * values.largest());
       const { train, error } = decomposed(values, { absolute, relative: 1e-15 });
       return { train, largest: error, sampled: false };
     }
-    const re = crossOf(model, piece, modes, "re", goal);
+    const re = crossOf("re");
     if (hasRealConstants(piece.formula)) return { train: re.train, largest: re.largest, sampled: true };
-    const im = crossOf(model, piece, modes, "im", goal);
+    const im = crossOf("im");
     return { train: sum(re.train, im.train, complex(0, 1)), largest: re.largest + im.largest, sampled: true };
   });
 }

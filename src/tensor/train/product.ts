@@ -7,7 +7,7 @@ import { hermitianEigen, multiply, multiplyLeg, qr, svd } from "../../../binding
 import { scope } from "../../../bindings/memory.ts";
 import { Tensor } from "../../../bindings/tensor.ts";
 import { productCore } from "../../../bindings/train.ts";
-import { type Rounded, tailOf } from "./round.ts";
+import { type Accuracy, type Rounded, rankFor, round, tailOf } from "./round.ts";
 import { chained, mirrored, ranksOf, type Train, tall } from "./train.ts";
 
 /** A function on the grid, whose values may be matrices on the points of one site. */
@@ -33,6 +33,9 @@ export interface Truncation {
 /** Singular values from a Gram matrix are noise below this part of the largest. */
 const GRAM_NOISE = 5e-8;
 const LEAST_OVERSAMPLING = 4;
+const ROUNDING = 1e-15;
+/** What a sketch misses is taken to be at most twice what is cut within it. */
+const FINE_SHARE = 0.1;
 
 const oversampling = (rank: number): number => LEAST_OVERSAMPLING + Math.floor(rank / 5);
 
@@ -174,4 +177,22 @@ export function roundedProduct(by: Multiplier, x: Train, truncation: Truncation)
     // A bond that was too narrow has also starved its neighbours.
     widths = raised.map((width) => limited(Math.ceil(1.3 * width)));
   }
+}
+
+/** For any two trains. The sketch is made finer than asked, so that what it misses is a small part of the error. */
+export function accurateProduct(a: Train, b: Train, accuracy: Accuracy): Rounded {
+  const { absolute = 0, relative = 0, mostRank = Infinity } = accuracy;
+  const share = (part: number): Accuracy => ({ absolute: part * absolute, relative: part * relative });
+  return scope(() => {
+    const [u, x] = [a, b].map((train) => round(train, { relative: ROUNDING }).train);
+    const fine = { ...share(FINE_SHARE), relative: Math.max(ROUNDING, FINE_SHARE * relative) };
+    const sketched = roundedProduct({ train: u }, x, {
+      rank: (values) => rankFor(values, fine, x.length - 1),
+      mostRank: 2 * mostRank + LEAST_OVERSAMPLING,
+      resolution: fine.relative / Math.sqrt(x.length),
+      key: 0,
+    });
+    const { train, error } = round(sketched.train, { ...share(1 - 3 * FINE_SHARE), mostRank });
+    return { train, error: error + 3 * sketched.error };
+  });
 }
