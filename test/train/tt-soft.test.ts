@@ -83,6 +83,7 @@ const MODELS = {
   },
   "states alone": {
     states: 3,
+    modes: {},
     hamiltonian: `0.7 * ${flip(1, 2)} + 0.4 * cos(t) * ${flip(2, 3)}`,
     start: { state: 1 },
     propagate,
@@ -181,8 +182,8 @@ describe("tt-soft", { timeout: 120_000 }, () => {
   });
 
   test.each([
-    [{ hamiltonian: `${WELLS} + 0.1 * p(x) * p(y)` }, /cannot treat the kinetic coupling p\(x\) \* p\(y\).*grid, tree/],
-    [{ hamiltonian: `${WELLS} + 0.1 * x^2 * p(y)^2` }, /kinetic coupling x\^2 \* p\(y\)/],
+    [{ hamiltonian: `${WELLS} + 0.1 * p(x) * p(y)` }, /cannot treat the kinetic coupling d\(x\) \* d\(y\).*grid, tree/],
+    [{ hamiltonian: `${WELLS} + 0.1 * x^2 * p(y)^2` }, /kinetic coupling x\^2 \* d2\(y\)/],
     [{ hamiltonian: `${WELLS} + 0.1 * p(x)^2 * |1><1|` }, /depends on the electronic state/],
     [{ hamiltonian: `${WELLS} - 0.1 * i * p(x)^2` }, /absorber on x that is no function of the coordinate/],
     [{ propagate: undefined, relax: {} }, /cannot relax or find levels/],

@@ -23,7 +23,7 @@ import { Coupling, type Kick, type PropagatorGoal } from "./coupling.ts";
 import { Coverage, type Densities, normalised, type Window } from "./coverage.ts";
 import { FreeMode } from "./free-mode.ts";
 import { TrainOperator } from "./operator.ts";
-import type { SoftSettings } from "./settings.ts";
+import { MOST_STEPS, type SoftSettings } from "./settings.ts";
 import { MOST_RESTORED_STATES, projectorsAfter, restored } from "./transfer.ts";
 
 /** Five steps whose errors of third order cancel (Suzuki, Phys. Lett. A 146, 319 (1990)): p = 1 / (4 - 4^(1/3)). */
@@ -31,7 +31,6 @@ const P = 0.4144907717943757;
 const SUZUKI = [P, P, 1 - 4 * P, P, P];
 /** A run counts as this many radians at least, so that there are points to interpolate between. */
 const LEAST_PHASE = 10;
-const MOST_STEPS = 1e7;
 /** Interpolation has points on one side only at the start and the end, so this many steps there are halved. */
 const END_STEPS = 2;
 /** A propagator that is cut to a rank is far from unitary in the corners of the grid, so this is only a last resort. */

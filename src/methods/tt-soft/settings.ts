@@ -2,6 +2,7 @@
 
 import { InputError } from "../../model/errors.ts";
 import type { Model } from "../../model/model.ts";
+import type { Propagation } from "../../model/task.ts";
 import { startDensity } from "../../tensor/fit/settings.ts";
 import type { Densities } from "./coverage.ts";
 import { orderOf } from "./order.ts";
@@ -29,6 +30,7 @@ export interface SoftSettings {
 const DEFAULTS = { rank: 64, threshold: 1e-3, phase: 0.3 };
 /** Rounding errors hide smaller Schmidt values. */
 export const LEAST_THRESHOLD = 1e-11;
+export const MOST_STEPS = 1e7;
 
 export const startDensities = (model: Model): Densities =>
   model.space.modes.map((_, mode) => startDensity(model, mode));
@@ -56,6 +58,10 @@ export function readSettings(model: Model): SoftSettings {
       `The threshold must lie between ${LEAST_THRESHOLD} and 1, not ${threshold}.`,
       "ttSoft.threshold",
     );
+  const length = step === undefined ? undefined : names.positive(step, "ttSoft.step", ["time"]);
+  const { from, until } = model.task as Propagation;
+  if (length !== undefined && until - from > MOST_STEPS * length)
+    throw new InputError(`A step of ${length} au makes more than ${MOST_STEPS} steps.`, "ttSoft.step");
   if (splitting === 4 && !model.hermitian) {
     const reason = "The splitting of fourth order steps back in time, where an absorber would amplify. Use 2.";
     throw new InputError(reason, "ttSoft.splitting");
@@ -63,7 +69,7 @@ export function readSettings(model: Model): SoftSettings {
   return {
     order: order ? readOrder(model, order) : orderOf(model, densities),
     densities,
-    step: step === undefined ? undefined : names.positive(step, "ttSoft.step", ["time"]),
+    step: length,
     phase: DEFAULTS.phase,
     aligned: false,
     fourthOrder: splitting === 4,
