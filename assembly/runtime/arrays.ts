@@ -1,4 +1,6 @@
-// Unchecked views of raw memory. A complex array is two planes: all real parts, then all imaginary parts.
+// Views of raw memory. A complex array is two planes: all real parts, then all imaginary parts.
+
+import { CHECKED, checkInside } from "./guard";
 
 @unmanaged
 export class Doubles {
@@ -15,12 +17,14 @@ export class Doubles {
   @inline
   @operator("[]")
   get(index: i32): f64 {
+    if (CHECKED) checkInside(changetype<usize>(this), index, 8);
     return load<f64>(changetype<usize>(this) + ((<usize>index) << 3));
   }
 
   @inline
   @operator("[]=")
   set(index: i32, value: f64): void {
+    if (CHECKED) checkInside(changetype<usize>(this), index, 8);
     store<f64>(changetype<usize>(this) + ((<usize>index) << 3), value);
   }
 
@@ -32,11 +36,19 @@ export class Doubles {
 
   @inline
   pair(index: i32): v128 {
+    if (CHECKED) checkInside(changetype<usize>(this), index, 8);
+    return v128.load(changetype<usize>(this) + ((<usize>index) << 3));
+  }
+
+  /** A pair that may lie up to a cache line past the end, which the heap keeps readable. */
+  @inline
+  pairOrBeyond(index: i32): v128 {
     return v128.load(changetype<usize>(this) + ((<usize>index) << 3));
   }
 
   @inline
   setPair(index: i32, value: v128): void {
+    if (CHECKED) checkInside(changetype<usize>(this), index, 8);
     v128.store(changetype<usize>(this) + ((<usize>index) << 3), value);
   }
 
@@ -56,12 +68,14 @@ export class Integers {
   @inline
   @operator("[]")
   get(index: i32): i32 {
+    if (CHECKED) checkInside(changetype<usize>(this), index, 4);
     return load<i32>(changetype<usize>(this) + ((<usize>index) << 2));
   }
 
   @inline
   @operator("[]=")
   set(index: i32, value: i32): void {
+    if (CHECKED) checkInside(changetype<usize>(this), index, 4);
     store<i32>(changetype<usize>(this) + ((<usize>index) << 2), value);
   }
 }

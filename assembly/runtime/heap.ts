@@ -2,6 +2,7 @@
 // Its state lives in the memory and behind a lock, so that every thread can use it.
 
 import { Fault, fail } from "./fail";
+import { CHECKED, checkFence, fence, spoil } from "./guard";
 
 const LINE: usize = 64;
 const PAGE: usize = 65536;
@@ -18,6 +19,8 @@ class Header {
   free: bool;
   next: usize;
   previous: usize;
+  /** Where the fence begins, in the checked build. */
+  payloadEnd: usize;
 }
 
 @unmanaged
@@ -140,7 +143,7 @@ export function joinHeap(address: usize): void {
 /** Uninitialised memory on a cache line. */
 export function allocate(bytes: usize): usize {
   if (bytes > <usize>0xfff00000) fail(Fault.OutOfMemory);
-  const size = (bytes + 2 * LINE - 1) & ~(LINE - 1);
+  const size = (bytes + (CHECKED ? 3 : 2) * LINE - 1) & ~(LINE - 1);
   heapAddress();
   lock();
   const allowed = !heap.limit || <u64>heap.used + <u64>size <= <u64>heap.limit;
@@ -159,10 +162,25 @@ export function allocate(bytes: usize): usize {
   }
   unlock();
   if (!address) fail(Fault.OutOfMemory);
+  if (CHECKED) {
+    const block = header(address);
+    block.payloadEnd = address + LINE + ((bytes + 3) & ~3);
+    fence(address + LINE / 2, address + LINE);
+    spoil(address + LINE, block.payloadEnd);
+    fence(block.payloadEnd, address + block.size);
+  }
   return address + LINE;
 }
 
 export function release(payload: usize): void {
+  if (CHECKED) {
+    const block = header(payload - LINE);
+    assert(block.payloadEnd >= payload);
+    checkFence(payload - LINE / 2, payload);
+    checkFence(block.payloadEnd, payload - LINE + block.size);
+    fence(payload, block.payloadEnd);
+    block.payloadEnd = 0;
+  }
   lock();
   heap.used -= header(payload - LINE).size;
   link(payload - LINE);

@@ -3,6 +3,7 @@
 
 import { Doubles, Integers } from "./arrays";
 import { Fault, fail } from "./fail";
+import { CHECKED } from "./guard";
 import { allocate, release } from "./heap";
 
 const STACK_BYTES: usize = 1 << 20;
@@ -51,13 +52,14 @@ export function panelBuffer(): usize {
 export function scratch(bytes: u64): usize {
   const address = mark();
   const size = (bytes + 63) & ~63;
-  if (<u64>(address - bottom) + size <= <u64>(STACK_BYTES - RESERVE)) {
+  // The checked build takes every block from the heap, which fences it.
+  if (!CHECKED && <u64>(address - bottom) + size <= <u64>(STACK_BYTES - RESERVE)) {
     top += <usize>size;
     return address;
   }
   if (size >> 32 || address + 64 >= bottom + STACK_BYTES) fail(Fault.OutOfMemory);
   const overflow = changetype<Overflow>(address);
-  overflow.block = allocate(<usize>size);
+  overflow.block = allocate(<usize>(CHECKED ? bytes : size));
   overflow.below = lastOverflow;
   lastOverflow = address;
   top += 64;
@@ -80,8 +82,8 @@ export function integers(count: i32): Integers {
 
 /** A zeroed instance of an unmanaged class. */
 export function record<T>(): T {
-  const address = scratch(offsetof<T>());
-  // A bulk fill is a call out of Wasm, which costs more than these few stores. Scratch comes in whole cache lines.
+  const address = scratch((offsetof<T>() + 15) & ~15);
+  // A bulk fill is a call out of Wasm, which costs more than these few stores.
   for (let at: usize = 0; at < offsetof<T>(); at += 16) v128.store(address + at, i64x2.splat(0));
   return changetype<T>(address);
 }

@@ -130,16 +130,16 @@ class Product {
       const element = f64x2.splat(elements[at]);
       const x = strip.from(columns[at] * width);
       s0 = f64x2.add(s0, f64x2.mul(element, x.pair(0)));
-      s1 = f64x2.add(s1, f64x2.mul(element, x.pair(2)));
+      s1 = f64x2.add(s1, f64x2.mul(element, x.pairOrBeyond(2)));
       if (pairs > 2) {
-        s2 = f64x2.add(s2, f64x2.mul(element, x.pair(4)));
-        s3 = f64x2.add(s3, f64x2.mul(element, x.pair(6)));
+        s2 = f64x2.add(s2, f64x2.mul(element, x.pairOrBeyond(4)));
+        s3 = f64x2.add(s3, f64x2.mul(element, x.pairOrBeyond(6)));
       }
       if (pairs > 4) {
-        s4 = f64x2.add(s4, f64x2.mul(element, x.pair(8)));
-        s5 = f64x2.add(s5, f64x2.mul(element, x.pair(10)));
-        s6 = f64x2.add(s6, f64x2.mul(element, x.pair(12)));
-        s7 = f64x2.add(s7, f64x2.mul(element, x.pair(14)));
+        s4 = f64x2.add(s4, f64x2.mul(element, x.pairOrBeyond(8)));
+        s5 = f64x2.add(s5, f64x2.mul(element, x.pairOrBeyond(10)));
+        s6 = f64x2.add(s6, f64x2.mul(element, x.pairOrBeyond(12)));
+        s7 = f64x2.add(s7, f64x2.mul(element, x.pairOrBeyond(14)));
       }
     }
     sums.setPair(0, s0);
