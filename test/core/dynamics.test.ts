@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { run } from "../../src/index.ts";
 import * as dense from "./dense.ts";
 import { forAllAsync, planes, range, times } from "./dense.ts";
-import { deviation, observed, randomModel, randomShape } from "./random-model.ts";
+import { deviation, driven, observed, randomModel, randomShape } from "./random-model.ts";
 
 const sizes = fc.array(fc.integer({ min: 2, max: 5 }), { minLength: 1, maxLength: 5 });
 const space = fc
@@ -97,26 +97,6 @@ describe.each(METHODS)("%s", (_, settings) => {
       },
     ));
 });
-
-/** Classical Runge-Kutta, in steps so short that its error is below 1e-9. */
-function driven(model, dipoles, field, from, span, start) {
-  const slope = (t, x) =>
-    dense.scaled(
-      dipoles.reduce((y, dipole, k) => dense.sum(y, times(dipole, x), field(t)[k]), times(model.hamiltonian, x)),
-      0,
-      -1,
-    );
-  const steps = 600;
-  const h = span / steps;
-  return range(steps).reduce((x, index) => {
-    const t = from + index * h;
-    const a = slope(t, x);
-    const b = slope(t + h / 2, dense.sum(x, a, h / 2));
-    const c = slope(t + h / 2, dense.sum(x, b, h / 2));
-    const d = slope(t + h, dense.sum(x, c, h));
-    return [a, b, b, c, c, d].reduce((y, k) => dense.sum(y, k, h / 6), x);
-  }, start);
-}
 
 test("in two fields the grid follows Runge-Kutta, and any tree at full rank converges to it at second order", () =>
   forAllAsync(

@@ -120,8 +120,14 @@ function randomFunction(mode, planes, random) {
 
 const written = ([re, im]) => `(${re} + (${im}) * i)`;
 
-/** `planes` is 2 for complex couplings, and `startPlanes` for a complex start. The states are the slowest index. */
-export function randomModel({ sizes, states, planes, startPlanes, absorber = false, members = 1 }, random) {
+/**
+ * `planes` is 2 for complex couplings, and `startPlanes` for a complex start. With `separable`, the couplings hold no
+ * momenta. The states are the slowest index.
+ */
+export function randomModel(given, random) {
+  const { sizes, states, planes, startPlanes, absorber = false, members = 1, separable = false } = given;
+  const factorsOf = (mode, planes) =>
+    [...mode.real, ...(planes === 2 ? mode.complex : [])].filter(([text]) => !(separable && text.includes("p(")));
   const modes = sizes.map((size, index) => randomMode(`q${index}`, size, random));
   const element = (ket, bra, value) => matrixOf(states, states, (i, j) => (i === ket && j === bra ? value : 0));
   const electronic = () => {
@@ -140,7 +146,7 @@ export function randomModel({ sizes, states, planes, startPlanes, absorber = fal
   };
   const coupling = (planes) =>
     term(random.number(1), electronic(), (mode) =>
-      random.chance() ? random.pick([...mode.real, ...(planes === 2 ? mode.complex : [])]) : undefined,
+      random.chance() ? random.pick(factorsOf(mode, planes)) : undefined,
     );
   const on = (mode, factor) => (other) => (other === mode ? factor : undefined);
   const terms = [
@@ -188,6 +194,26 @@ export function randomShape(names, random) {
     children.push(group.length > 1 ? randomShape(group, random) : random.pick([group[0], group, group, [group]]));
   }
   return children;
+}
+
+/** Classical Runge-Kutta, in steps so short that its error is below 1e-9. */
+export function driven(model, dipoles, field, from, span, start) {
+  const slope = (t, x) =>
+    dense.scaled(
+      dipoles.reduce((y, dipole, k) => dense.sum(y, times(dipole, x), field(t)[k]), times(model.hamiltonian, x)),
+      0,
+      -1,
+    );
+  const steps = 600;
+  const h = span / steps;
+  return range(steps).reduce((x, index) => {
+    const t = from + index * h;
+    const a = slope(t, x);
+    const b = slope(t + h / 2, dense.sum(x, a, h / 2));
+    const c = slope(t + h / 2, dense.sum(x, b, h / 2));
+    const d = slope(t + h, dense.sum(x, c, h));
+    return [a, b, b, c, c, d].reduce((y, k) => dense.sum(y, k, h / 6), x);
+  }, start);
 }
 
 /** What a result should hold for these wave functions. */
