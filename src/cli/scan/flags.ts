@@ -32,8 +32,6 @@ export function addScanCommands(program: Command): void {
     .option("--sample <name=law>", "draw it from normal(MEAN,DEVIATION) or uniform(FROM,TO); may be repeated", pair)
     .option("--samples <n>", "the number of such draws", whole(1))
     .option("--sample-seed <n>", "their seed (default: 0)", whole(0))
-    .option("--trajectories <n>", "the number of trajectories, for methods that use them", whole(1))
-    .option("--seed <n>", "the seed of random numbers, for methods that use them", whole(0))
     .option("--shard <i/n>", "run only every n-th task, for psitree merge", shard)
     .option("--queue [url]", "have the workers of this Redis run the tasks (default: $PSITREE_QUEUE)")
     .option("--threads <n>", "the number of cores to use (default: all)", whole(1, 1024))
