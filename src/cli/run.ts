@@ -43,7 +43,7 @@ async function planOf(file: string, flags: RunFlags): Promise<Continuation & Pic
 /** The job that also records what the files need. That changes neither the numbers nor their fingerprint. */
 function recordingForFiles(job: Job): Job {
   const diagnostics = job.output?.heidelberg !== undefined;
-  return { ...job, record: { ...job.record, wavefunction: job.record?.wavefunction ?? true, diagnostics } };
+  return { ...job, record: { ...job.record, wavefunction: job.record?.wavefunction ?? !job.particles, diagnostics } };
 }
 
 export async function runCommand(file: string, flags: RunFlags): Promise<void> {

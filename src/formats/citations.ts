@@ -9,6 +9,10 @@ const HARTREE =
 const FLUX = "Miller, Schwartz and Tromp, J. Chem. Phys. 79, 4889 (1983): flux correlation functions.";
 const DAVIDSON = "Davidson, J. Comput. Phys. 17, 87 (1975): the eigensolver.";
 const KICK = "Lively, Albareda, Sato, Kelly and Rubio, J. Phys. Chem. Lett. 12, 3074 (2021): spectra from a kick.";
+const BOSONS = "Alon, Streltsov and Cederbaum, Phys. Rev. A 77, 033613 (2008): MCTDHB.";
+const PARTICLES = "Alon, Streltsov and Cederbaum, J. Chem. Phys. 127, 154103 (2007): MCTDH for identical particles.";
+const LOSS = "Kvaal, Phys. Rev. A 84, 022512 (2011): particle loss through absorbers.";
+const METROLOGY = "Baak and Fischer, Phys. Rev. Lett. 132, 240803 (2024): metrology with self-consistent orbitals.";
 const VARIATIONAL = "Bowman, Carrington and Meyer, Mol. Phys. 106, 2145 (2008): variational vibrational levels.";
 
 /** By the method's name, in alphabetical order. Each is "authors, journal volume, page (year): what it gives." */
@@ -21,6 +25,8 @@ export const METHOD_PAPERS: Record<string, readonly string[]> = {
 
   gdtwa: ["Lang, Vendrell and Hauke, J. Chem. Phys. 155, 024111 (2021): the discrete truncated Wigner approximation."],
 
+  "fixed-modes": [METROLOGY],
+
   grid: [DVR, "Park and Light, J. Chem. Phys. 85, 5870 (1986): short iterative Lanczos."],
 
   "guided-basis": ["Saller and Habershon, J. Chem. Theory Comput. 11, 8 (2015): trajectory-guided basis sets."],
@@ -31,11 +37,19 @@ export const METHOD_PAPERS: Record<string, readonly string[]> = {
 
   mctdh: [MCTDH, "Beck and Meyer, Z. Phys. D 42, 113 (1997): the constant mean field scheme."],
 
+  mctdhb: [BOSONS],
+
+  mctdhbf: [PARTICLES],
+
+  mctdhf: [PARTICLES],
+
   mfci: ["Cassam-Chenaï and Liévin, Int. J. Quantum Chem. 93, 245 (2003): mean-field configuration interaction."],
 
   "mv-rpmd": ["Duke and Ananth, J. Phys. Chem. Lett. 6, 4219 (2015): mapping-variable ring polymers."],
 
   relaxation: [MCTDH, DAVIDSON],
+
+  "rho-mctdh": [LOSS],
 
   tree: [
     "Lubich, Oseledets and Vandereycken, SIAM J. Numer. Anal. 53, 917 (2015): the projector-splitting integrator.",
@@ -49,6 +63,8 @@ export const METHOD_PAPERS: Record<string, readonly string[]> = {
     "Greene and Batista, J. Chem. Theory Comput. 13, 4034 (2017): the split-operator step on tensor trains.",
     "Oseledets, SIAM J. Sci. Comput. 33, 2295 (2011): tensor trains and their rounding.",
   ],
+
+  "two-particle": [DVR, LOSS],
 
   vci: [VARIATIONAL, "Fetherolf and Berkelbach, J. Chem. Phys. 154, 074104 (2021): selected configurations."],
 
@@ -70,6 +86,8 @@ const FIELD_PAPERS: Partial<Record<keyof Result, readonly string[]>> = {
   gaps: ["Cerezo, Liu, Lin, Zhao, Improta and Santoro, J. Chem. Theory Comput. 14, 820 (2018): a classical solvent."],
 
   response: [KICK],
+
+  metrology: [METROLOGY],
 
   molecule: ["Watson, Mol. Phys. 15, 479 (1968): the Hamiltonian in normal coordinates."],
 

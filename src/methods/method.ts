@@ -46,6 +46,8 @@ export interface Solver {
   carry(carry: Carry): void;
   /** Asked after each piece, for the frames that are new. Their `pass` counts from 0 within the solver. */
   drain?(): Frame[];
+  /** The pass that its last piece belonged to, if it makes several. */
+  readonly pass?: number;
   /** True at a pause where it cannot be carried. Before the first piece, it always can. */
   readonly midway?: boolean;
 }
@@ -113,6 +115,8 @@ export interface Method {
   takesStored?: boolean;
   /** Whether it applies a job's `kick` itself. If not, it must be a propagator, and is run on kicked starts. */
   takesKick?: boolean;
+  /** Whether it treats a job's identical `particles`. */
+  takesParticles?: boolean;
   /** Whether it reads `eigen`, which asks for other levels than the lowest. */
   takesEigen?: boolean;
   /** Whether it reads `rotation` itself. */

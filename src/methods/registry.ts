@@ -2,6 +2,7 @@ import { eigenMethods } from "./eigen/index.ts";
 import { hartreeMethods } from "./hartree/index.ts";
 import { mctdhMethods } from "./mctdh/index.ts";
 import type { Listing } from "./method.ts";
+import { particlesMethods } from "./particles/index.ts";
 import { perturbationMethods } from "./perturbation/index.ts";
 import { rotationMethods } from "./rotation/index.ts";
 import { trajectoryMethods } from "./trajectories/index.ts";
@@ -23,4 +24,5 @@ export const METHODS: ReadonlyMap<string, Listing[1]> = new Map<string, Listing[
   ...vibrationsMethods,
   ...perturbationMethods,
   ...rotationMethods,
+  ...particlesMethods,
 ]);

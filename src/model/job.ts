@@ -5,6 +5,7 @@ import type { FitKeys } from "./keys/fit.ts";
 import type { ManyModeKeys } from "./keys/many.ts";
 import type { MctdhKeys } from "./keys/mctdh.ts";
 import type { MoleculeKeys } from "./keys/molecule.ts";
+import type { ParticlesKeys } from "./keys/particles.ts";
 import type { RateKeys } from "./keys/rate.ts";
 import type { RecordKeys } from "./keys/record.ts";
 import type { RotationKeys } from "./keys/rotation.ts";
@@ -161,6 +162,7 @@ export interface Job
     FitKeys,
     RecordKeys,
     RateKeys,
+    ParticlesKeys,
     ManyModeKeys,
     MoleculeKeys,
     TrajectoryKeys,

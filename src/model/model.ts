@@ -43,7 +43,7 @@ export function buildModel(job: Job, functions?: Functions): Model {
       space.operator(expression, `expectations.${name}`),
     ]),
   );
-  const start = buildStart(space, job.start ?? {}, task.kind !== "propagate" || job.rate !== undefined);
+  const start = buildStart(space, job.start ?? {}, task.kind !== "propagate" || Boolean(job.rate ?? job.particles));
   const timeDependent = clocksOf(hamiltonian).length > 0;
   const [from, until] = task.kind === "propagate" ? [task.from, task.until] : [0, 1];
   const { hermitian, symmetric, warnings } = examine(space, hamiltonian, from, until);

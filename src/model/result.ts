@@ -3,6 +3,7 @@
 import type { TreeSpec } from "./job.ts";
 import type { FitReport } from "./keys/fit.ts";
 import type { MctdhSpec } from "./keys/mctdh.ts";
+import type { MetrologyReport, ParticlesReport } from "./keys/particles.ts";
 import type { CumulativeProbability, Rate } from "./keys/rate.ts";
 import type { StoredWavefunction } from "./keys/record.ts";
 import type { LineList, RotationReport } from "./keys/rotation.ts";
@@ -48,6 +49,8 @@ export interface NaturalPopulations {
   modes: string[];
   /** If so, of this electronic state's part alone, from 0. */
   state?: number;
+  /** If so, of one particle of this species. */
+  species?: string;
   /** For each time, descending, and not divided by the norm. */
   values: number[][];
 }
@@ -72,6 +75,8 @@ export interface Density {
   points: number[][];
   /** The same for the quadrature weights. A probability over its points' weights is a density. */
   weights: number[][];
+  /** With identical particles, these take the place of the states, and each sums to its number of particles. */
+  species?: string[];
   /** [electronic state][time][point], with the last mode running fastest. Not divided by the norm. */
   values: number[][][];
 }
@@ -148,6 +153,8 @@ export interface Findings extends TrajectoryFindings {
   energy?: number[];
   /** One series for each electronic state, not divided by the norm. */
   populations?: number[][];
+  /** The names of the electronic states, or of the numbers of particles that remain, in the order of `populations`. */
+  states?: string[];
   /** Divided by the squared norm. */
   expectations?: Record<string, ComplexSeries>;
   autocorrelation?: Autocorrelation;
@@ -175,6 +182,8 @@ export interface Findings extends TrajectoryFindings {
   lineList?: LineList;
   /** For a job with a `molecule`: the Hamiltonian that was built from it. */
   molecule?: MoleculeSummary;
+  particles?: ParticlesReport;
+  metrology?: MetrologyReport;
   /** The first is the first diagonalisation. */
   iterations?: Iteration[];
   /** With several packets, the other fields describe the first. */
@@ -199,8 +208,6 @@ export interface Result extends Findings {
   version: 1;
   method: string;
   title?: string;
-  /** The names of the electronic states, in the order of `populations`. */
-  states?: string[];
   /** The points that were given to oscillators that the job left unsized, where more than the first guess were needed. */
   points?: Record<string, number>;
   /** SHA-256 of the numbers' bits, as 64 hex digits. */
@@ -215,6 +222,8 @@ export interface Frame {
   norm: number;
   energy: number;
   populations: number[];
+  /** Their names, if they are not those of the job's electronic states. */
+  states?: string[];
   expectations: Record<string, { re: number; im: number }>;
   /** The points that have become known since the last frame. */
   autocorrelation: Autocorrelation;

@@ -9,6 +9,7 @@ import { fitKeys } from "./keys/fit.ts";
 import { manyModeKeys } from "./keys/many.ts";
 import { mctdhKeys } from "./keys/mctdh.ts";
 import { moleculeKeys } from "./keys/molecule.ts";
+import { checkParticleKeys, particlesKeys } from "./keys/particles.ts";
 import { rateKeys } from "./keys/rate.ts";
 import { recordKeys } from "./keys/record.ts";
 import { rotationKeys } from "./keys/rotation.ts";
@@ -133,6 +134,7 @@ export const jobSchema: z.ZodMiniType<Job> = z.strictObject({
   ...moleculeKeys,
   ...trajectoryKeys,
   ...rotationKeys,
+  ...particlesKeys,
   ...vibrationsKeys,
   origins: z.optional(named(z.strictObject({ file: z.string(), line: z.optional(z.number()) }))),
   remarks: z.optional(z.array(z.string())),
@@ -196,6 +198,7 @@ export function validateJob(job: unknown): asserts job is Job {
   }
   const outcome = z.safeParse(jobSchema, job);
   if (!outcome.success) throw explain(nearestIssue(outcome.error.issues), job);
+  if (outcome.data.particles) return checkParticleKeys(outcome.data);
   for (const key of ["modes", "hamiltonian"] as const)
     if (outcome.data[key] === undefined && !outcome.data.molecule && !outcome.data.repeat && !outcome.data.baths)
       throw new InputError(`"${key}" is missing.`, key);

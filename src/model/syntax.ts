@@ -17,7 +17,7 @@ export type Syntax = { place: Place } & (
 
 const MOST_NESTING = 200;
 const NUMBER = /(\d+\.?\d*|\.\d+)([eEdD][-+]?\d+)?/y;
-const NAME = /[\p{L}_][\p{L}\p{N}_]*|`[^`\n]+`/uy;
+const NAME = /[\p{L}_][\p{L}\p{N}_]*'?|`[^`\n]+`/uy;
 const UNIT = /(kcal|kJ)\/mol|(cm|angstrom)\^?-1(?![\d.])|[\p{L}_][\p{L}\p{N}_]*/iuy;
 const ELEMENT = /\|([^|<>⟨⟩\n]+)[>⟩]\s*[<⟨]([^|<>⟨⟩\n]+)\|/y;
 const BLANK = /\s/;

@@ -48,6 +48,7 @@ async function load(name: string, { task, job }: Model): Promise<Method> {
 }
 
 function refusal(method: Method, model: Model): string | undefined {
+  if (model.job.particles && !method.takesParticles) return "treat identical particles";
   if (model.job.packets?.length && !method.takesPackets) return "propagate several packets";
   if ((model.job.restart || model.job.resume) && !method.takesStored) return "start from a stored wave function";
   const { state, steps } = (model.task.kind === "levels" && model.job.eigen) || {};
@@ -152,7 +153,8 @@ export async function choose(
       : space.names.positive(job.tolerance, "tolerance", task.kind === "propagate" ? [] : ["energy"]),
   );
   const request = { tolerance, memory: Math.min(memory, MOST_BYTES), errorBound, timeLimit };
-  const name = job.method ?? impliedMethod(model);
+  const particles = job.particles && (await import("../methods/particles/method.ts"));
+  const name = job.method ?? (particles ? ask(() => particles.bestMethod(model)) : impliedMethod(model));
   if (name === undefined) return (task.kind === "levels" ? forLevels : cheapest)(model, request, ask);
   const choice = await consider(name, model, request, ask);
   if (choice instanceof InputError)

@@ -1,7 +1,7 @@
 // Watches for grids that are too small, which no convergence in ranks or steps can reveal.
 
 import type { Space } from "../model/space.ts";
-import type { EdgeWeight, Wavefunction } from "../tensor/wavefunction.ts";
+import { type EdgeWeight, edgeWeight, type Wavefunction } from "../tensor/wavefunction.ts";
 
 /** More would only bury the other warnings. */
 const MOST_WARNINGS = 24;
@@ -27,15 +27,7 @@ export class EdgeWatch {
       return;
     }
     const watched = [...modes.keys()].filter(isWatched);
-    state.visitModes(watched, (mode, tensor, leg) => {
-      const { basis } = modes[mode];
-      const on = (indices: readonly number[], weights: number[]): number =>
-        indices.reduce((sum, index) => sum + weights[index], 0);
-      note(mode, {
-        position: basis.edges.points.length > 0 ? on(basis.edges.points, tensor.weights(leg)) : 0,
-        momentum: on(basis.edges.functions, basis.toFunctions(tensor, leg).weights(leg)),
-      });
-    });
+    state.visitModes(watched, (mode, tensor, leg) => note(mode, edgeWeight(modes[mode].basis, tensor, leg)));
   }
 
   /** More points for each of the named modes whose highest functions carry more than `most`. */

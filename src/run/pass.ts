@@ -29,6 +29,8 @@ export interface Outcome {
   edges?: EdgeWatch;
   /** In populations and autocorrelation. */
   interpolationError: number;
+  /** Those that a solver has made after its first. */
+  furtherPasses?: number;
 }
 
 /** Runs each piece inside one owner, whose memory is freed however the steps end. */
@@ -62,12 +64,13 @@ export function* drive(model: Model, stepper: Propagator | Solver, pass: number,
   const carry = (carry: Carry): void => stepper.carry(carry.part("method"));
   for (let fraction = 0; ; fraction = stepper.advance()) {
     const frames = stepper.drain?.().map((frame) => ({ ...frame, pass: pass + frame.pass })) ?? [];
-    yield { progress: { pass, fraction }, frames, carry: fraction >= 1 || stepper.midway ? undefined : carry };
+    const progress = { pass: pass + (stepper.pass ?? 0), fraction };
+    yield { progress, frames, carry: fraction >= 1 || stepper.midway ? undefined : carry };
     if (fraction >= 1) break;
   }
   const edges = stepper.state && new EdgeWatch(model.space);
   if (stepper.state) edges?.look(stepper.state);
-  return { findings: stepper.findings(), edges, interpolationError: 0 };
+  return { findings: stepper.findings(), edges, interpolationError: 0, furtherPasses: stepper.pass };
 }
 
 export interface Control {

@@ -26,6 +26,7 @@ const STEPS_BEFORE = 12;
 /** Refuses at once what could not be recorded. Returns warnings. */
 export function checkRecord(model: Model): string[] {
   const { job, task } = model;
+  if (job.particles) return [];
   const { cross, densities, flux, moments, naturalPopulations } = job.record ?? {};
   if (task.kind === "levels") {
     const asked = cross || densities || flux || moments || naturalPopulations;

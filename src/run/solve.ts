@@ -41,6 +41,7 @@ function* once(model: Model, { method, request }: Choice, control: Control): Ste
       drive(model, method.start(model, request), control.pass++, request.tolerance),
   );
   const points = control.enlargements(run, request.tolerance);
+  control.pass += run.furtherPasses ?? 0;
   if (points.size > 0) return { ...run, points };
   const { error } = run.findings;
   const { coarser } = method;

@@ -37,7 +37,10 @@ export function unusedWarnings({ job, task }: Model, method: string, { timeLimit
     ...(["kick", "solvent"] as const).map(
       (key) => job[key] && task.kind !== "propagate" && `The job's "${key}" acts only in a propagation.`,
     ),
-    levels && Object.keys(job.expectations ?? {}).length > 0 && "Expectation values are not computed for levels.",
+    levels &&
+      !job.particles &&
+      Object.keys(job.expectations ?? {}).length > 0 &&
+      "Expectation values are not computed for levels.",
     job.rate && job.expectations && "Expectation values are not computed for a rate.",
     job.rate &&
       job.start &&

@@ -1,5 +1,6 @@
 import type { Complex } from "../../bindings/complex.ts";
 import type { Tensor } from "../../bindings/tensor.ts";
+import type { Basis } from "../model/basis.ts";
 import type { Carry } from "../model/carry.ts";
 
 export interface EdgeWeight {
@@ -7,6 +8,16 @@ export interface EdgeWeight {
   position: number;
   /** In the highest basis functions. */
   momentum: number;
+}
+
+/** Of the mode at a tensor's leg. */
+export function edgeWeight(basis: Basis, tensor: Tensor, leg: number): EdgeWeight {
+  const on = (indices: readonly number[], weights: number[]): number =>
+    indices.reduce((sum, index) => sum + weights[index], 0);
+  return {
+    position: basis.edges.points.length > 0 ? on(basis.edges.points, tensor.weights(leg)) : 0,
+    momentum: on(basis.edges.functions, basis.toFunctions(tensor, leg).weights(leg)),
+  };
 }
 
 /** What can be asked of a wave function, however it is stored. Asking never changes it. */

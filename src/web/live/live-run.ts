@@ -12,6 +12,7 @@ function append(result: Partial<Result>, frame: Frame): void {
     result[key] ??= [];
     result[key].push(frame[key]);
   }
+  result.states = frame.states ?? result.states;
   result.populations ??= frame.populations.map(() => []);
   for (const [state, value] of frame.populations.entries()) result.populations[state].push(value);
   result.expectations ??= Object.fromEntries(Object.keys(frame.expectations).map((name) => [name, { re: [], im: [] }]));

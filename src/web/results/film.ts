@@ -88,7 +88,7 @@ export function reelOf(job: Job, density: Density): { reel: Reel; still(snapshot
   const cells = gathered(first.flatMap((weight) => second.map((other) => weight * other)));
   const members = gathered(binOf.map(() => 1));
   return {
-    reel: { axes, stills: [] },
+    reel: { axes, names: density.species, stills: [] },
     still({ values, phases, potential }, time = 0) {
       const layers = values.map((series) => gathered(series[time], cells));
       let peak = 0;
