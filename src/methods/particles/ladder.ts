@@ -58,9 +58,9 @@ export function isExact(
 }
 
 /**
- * Of many bosons, few are in the emptier orbitals at once. An orbital that holds n on average holds k with a weight
- * near (n / (n + 1))^k, and configurations far lighter than the tolerance are left out. The cut moves with each pass,
- * so the differences between passes show its error too.
+ * Of many bosons, few are in the emptier orbitals at once. An orbital that holds n on average holds k pairs with a weight
+ * near (n / (n + 1))^k, as in Bogoliubov's theory, and configurations far lighter than the tolerance are left out. The
+ * cut moves with each pass, so the differences between passes show its error too.
  */
 function restricted(shell: Shell, occupations: readonly number[], tolerance: number, pass: number): Shell {
   if (shell.fermions || countConfigurations(shell) <= FEW_CONFIGURATIONS) return shell;
@@ -70,7 +70,7 @@ function restricted(shell: Shell, occupations: readonly number[], tolerance: num
     // However empty it seems, an orbital may take a pair.
     return known === 0
       ? 0
-      : Math.floor(COST_UNIT * Math.min(depth / 2.5, log(1 + 1 / Math.max(1e-30, occupations[known]))));
+      : Math.floor(COST_UNIT * Math.min(depth / 2.5, log(1 + 1 / Math.max(1e-30, occupations[known])) / 2));
   });
   const cut = { ...shell, restriction: { costs, budget: COST_UNIT * depth } };
   return countConfigurations(cut) < countConfigurations(shell) ? cut : shell;
