@@ -217,20 +217,22 @@ function* levelsAt(molecule: Triatomic, settings: RotationSettings, rung: number
   let last: Tensor | undefined;
   for (let k = 0; k <= range.to; k++) {
     scope(() => {
+      const sameAngle = multiply(rays.angles, rays.angles, "transposed");
+      const first = mapBinary("*", sameAngle, rays.first);
       const rows = multiply(legendreRows(cosines, rootWeights, k), rays.angles);
       const degrees = Array.from({ length: n - k }, (_, at) => (k + at) * (k + at + 1));
       // The grid holds k more functions than the basis. They get the kinetic energy of the next degree.
       const squares = between(rows, diagonal(degrees.map((square) => square - n * (n + 1))));
-      squares.add(multiply(rays.angles, rays.angles, "transposed"), n * (n + 1));
+      squares.add(sameAngle, n * (n + 1));
       const { values, vectors } = hermitianEigen(
         mapBinary("*", squares, rays.both)
           .add(diagonal(rays.energies))
-          .add(rays.first, -2 * k * k),
+          .add(first, -2 * k * k),
       );
       const states = vectors.slice(1, 0, sizes.kept).keep();
       const projection: Projection = {
         energies: values.slice(0, sizes.kept),
-        first: between(states, rays.first).keep(),
+        first: between(states, first).keep(),
       };
       if (last) {
         const below = multiply(legendreRows(cosines, rootWeights, k - 1), rays.angles).slice(0, 1, n - k);
