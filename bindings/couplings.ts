@@ -31,6 +31,19 @@ function once<Key, Rest extends unknown[]>(make: (key: Key, ...rest: Rest) => nu
   };
 }
 
+/** For each place in some distinct lists: the distinct tails from there, each as its head and the number of its rest. */
+function tailsOf(lists: readonly (readonly number[])[]): [number, number][][] {
+  const places: [number, number][][] = [];
+  let rests = lists.map(() => 0);
+  for (let place = lists[0].length - 1; place >= 0; place--) {
+    const tails: [number, number][] = [];
+    const numberOf = once((_key: string, tail: [number, number]) => tails.push(tail) - 1);
+    rests = rests.map((rest, at) => numberOf(`${lists[at][place]} ${rest}`, [lists[at][place], rest]));
+    places.unshift(tails);
+  }
+  return places;
+}
+
 /** It is kept until `free`. */
 export class Couplings {
   readonly block: Block;
@@ -69,18 +82,23 @@ export class Couplings {
       words[start + size] = words.length;
       return start;
     });
-    const heads = moves.map((move) =>
-      move[0].factors.flatMap(({ mode, size }, depth) => {
+    const heads = moves.map((move) => {
+      const tailsAt = tailsOf(move.map(({ factors }) => factors.map(matrixAt))).map((tails) => {
+        const start = words.push(tails.length) - 1;
+        for (const tail of tails) words.push(...tail);
+        return start;
+      });
+      return move[0].factors.flatMap(({ mode, size }, depth) => {
         const factors = [...new Set(move.map((product) => product.factors[depth]))];
-        return [mode, size, energiesAt[mode], targetsAt(factors.map(matrixAt).sort().join(), factors)];
-      }),
-    );
+        return [mode, size, energiesAt[mode], targetsAt(factors.map(matrixAt).sort().join(), factors), tailsAt[depth]];
+      });
+    });
     const firstMove = words.length;
     moves.forEach((move, index) => {
       const start = words.length;
       words.push(0, move[0].factors.length, move.length, ...heads[index]);
-      for (const { factors, terms } of move) {
-        words.push(...factors.map(matrixAt), terms.length);
+      for (const { terms } of move) {
+        words.push(terms.length);
         for (const { coefficient, staying } of terms)
           words.push(
             store([coefficient]),

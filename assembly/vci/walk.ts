@@ -1,6 +1,7 @@
 // Visits the configurations that a sum of products couples to a given one, each once and with its whole element.
 // The operator is a list of moves. A move changes a fixed set of modes, and has a few products of factors on them;
-// the coefficient of each is a sum over terms, times their diagonal elements on the modes that stay.
+// the coefficient of each is a sum over terms, times their diagonal elements on the modes that stay. Products that end
+// alike are summed as soon as they are equal, so an element costs only the distinct factors of the last mode.
 
 import { Doubles, Integers } from "../runtime/arrays";
 import { doubles, integers, record } from "../runtime/scratch";
@@ -8,9 +9,11 @@ import { Configurations, keyOf, keyPart, numberAt } from "./configurations";
 
 /**
  * As `bindings/couplings.ts` writes it. In `words`, a move is: the start of the next move, its numbers of modes and of
- * products; for each mode its number, size, the start of its energies and of its lists of targets; for each product
- * its factors and number of terms; and after each product, for each term its coefficient, its number of other factors,
- * and their modes and diagonals. In `values`, a factor is its matrix and then each row's largest off-diagonal element.
+ * products; for each mode its number, size, the start of its energies, of its lists of targets and of its tails; and for
+ * each product its number of terms, and for each term its coefficient, its number of other factors, and their modes and
+ * diagonals. A mode's tails are the distinct products of the factors from that mode on: their count, and for each its
+ * first factor and the number of the rest among the next mode's tails. The first mode's tails are the products.
+ * In `values`, a factor is its matrix and then each row's largest off-diagonal element.
  */
 @unmanaged
 export class Couplings {
@@ -23,7 +26,7 @@ export class Couplings {
 }
 
 const HEAD: i32 = 3;
-const PER_MODE: i32 = 4;
+const PER_MODE: i32 = 5;
 
 /** `shift` is the change in the sum of the one-mode energies. */
 export type Visit = (walker: Walker, key: u64, element: f64, shift: f64) => void;
@@ -48,7 +51,7 @@ export class Walker {
   move: i32;
   /** The new quantum numbers of the move's modes. */
   targets: Integers;
-  /** These three are [mode of the move, product]. */
+  /** These three are [mode of the move, tail]. */
   partial: Doubles;
   bounds: Doubles;
   rows: Integers;
@@ -93,7 +96,11 @@ function descend(walker: Walker, depth: i32, key: u64, shift: f64, quanta: i32):
   const energies = values.from(words[at + 2]);
   const first = depth * products;
   const partial = walker.partial.from(first);
-  const bounds = walker.bounds.from(first);
+  const bounds = walker.bounds.from(first + products);
+  const next = partial.from(products);
+  const tails = words[at + 4];
+  const count = words[tails];
+  const shorter = isLast ? 0 : words[words[at + PER_MODE + 4]];
   const rows = walker.rows;
   const least = walker.least;
   const highest = min(walker.mostQuanta - quanta, depth === 0 && walker.downward ? from : i32.MAX_VALUE);
@@ -105,21 +112,24 @@ function descend(walker: Walker, depth: i32, key: u64, shift: f64, quanta: i32):
     walker.targets[depth] = to;
     let sum: f64 = 0;
     if (isLast) {
-      for (let product = 0; product < products; product++) sum += partial[product] * values[rows[first + product] + to];
+      for (let tail = 0; tail < count; tail++) sum += partial[tail] * values[rows[first + tail] + to];
       if (abs(sum) > least) report(walker, otherKey + inline.always(keyPart(mode, to)), sum, otherShift + energies[to]);
     } else {
-      for (let product = 0; product < products; product++) {
-        const next = partial[product] * values[rows[first + product] + to];
-        partial[products + product] = next;
-        sum += abs(next) * bounds[product];
+      // The shorter tails are numbered as they first occur, so none needs clearing.
+      for (let tail = 0, seen = 0; tail < count; tail++) {
+        const rest = words[tails + 2 * tail + 2];
+        const term = partial[tail] * values[rows[first + tail] + to];
+        if (rest === seen) next[seen++] = term;
+        else next[rest] += term;
       }
+      for (let rest = 0; rest < shorter; rest++) sum += abs(next[rest]) * bounds[rest];
       if (sum > least)
         descend(walker, depth + 1, otherKey + inline.always(keyPart(mode, to)), otherShift + energies[to], quanta + to);
     }
   }
 }
 
-/** Sets the products' coefficients, rows and bounds, and returns a bound on the move's elements. */
+/** Sets the products' coefficients and the tails' rows and bounds, and returns a bound on the move's elements. */
 function prepare(walker: Walker): f64 {
   const words = walker.couplings.words;
   const values = walker.couplings.values;
@@ -127,18 +137,21 @@ function prepare(walker: Walker): f64 {
   const head = walker.move + HEAD;
   const modes = words[walker.move + 1];
   const products = words[walker.move + 2];
+  for (let depth = modes - 1; depth >= 0; depth--) {
+    const from = numberAt(row, words[head + PER_MODE * depth]);
+    const size = words[head + PER_MODE * depth + 1];
+    const tails = words[head + PER_MODE * depth + 4];
+    const first = depth * products;
+    for (let tail = 0, count = words[tails]; tail < count; tail++) {
+      const factor = words[tails + 2 * tail + 1];
+      const rest = depth + 1 < modes ? walker.bounds[first + products + words[tails + 2 * tail + 2]] : 1.0;
+      walker.rows[first + tail] = factor + from * size;
+      walker.bounds[first + tail] = rest * values[factor + size * size + from];
+    }
+  }
   let at = head + PER_MODE * modes;
   let total: f64 = 0;
   for (let product = 0; product < products; product++) {
-    let bound: f64 = 1;
-    for (let depth = modes - 1; depth >= 0; depth--) {
-      const from = numberAt(row, words[head + PER_MODE * depth]);
-      const size = words[head + PER_MODE * depth + 1];
-      walker.rows[depth * products + product] = words[at + depth] + from * size;
-      walker.bounds[depth * products + product] = bound;
-      bound *= values[words[at + depth] + size * size + from];
-    }
-    at += modes;
     let coefficient: f64 = 0;
     for (let terms = words[at++]; terms > 0; terms--) {
       let term = values[words[at++]];
@@ -147,7 +160,7 @@ function prepare(walker: Walker): f64 {
       coefficient += term;
     }
     walker.partial[product] = coefficient;
-    total += abs(coefficient) * bound;
+    if (modes > 0) total += abs(coefficient) * walker.bounds[product];
   }
   return total;
 }
