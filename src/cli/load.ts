@@ -1,9 +1,9 @@
 // Reading what the command line names.
 
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, readFileSync, type Stats, statSync } from "node:fs";
 import { basename, dirname, resolve, sep } from "node:path";
 import { readJob } from "../formats/read.ts";
-import { decodeText } from "../formats/text.ts";
+import { checkSize, decodeText } from "../formats/text.ts";
 import { InputError } from "../model/errors.ts";
 import type { Job } from "../model/job.ts";
 import type { RunOptions } from "../run/options.ts";
@@ -26,15 +26,26 @@ export function readBytes(file: string): Uint8Array {
   }
 }
 
-export const readText = (file: string): string => decodeText(readBytes(file), file);
-
-function readIfThere(file: string): Uint8Array | undefined {
+function statsOf(file: string): Stats | undefined {
   try {
-    return readFileSync(file);
-  } catch (error) {
-    return ["ENOENT", "ENOTDIR", "EISDIR"].includes(codeOf(error)) ? undefined : readBytes(file);
+    return statSync(file);
+  } catch {
+    return undefined;
   }
 }
+
+/** A file that is too large is refused before it is read. */
+function readInput(file: string): Uint8Array {
+  const stats = statsOf(file);
+  if (stats?.isCharacterDevice()) throw new InputError("This is a device, not a file.", { file });
+  checkSize(stats?.size ?? 0, file);
+  return readBytes(file);
+}
+
+export const readText = (file: string): string => decodeText(readInput(file), file);
+
+const readIfThere = (file: string): Uint8Array | undefined =>
+  statsOf(file)?.isDirectory() === false ? readInput(file) : undefined;
 
 /** Like the Heidelberg program, it accepts an input's name without `.inp`. `onRead` sees each file, the job's first. */
 export function loadJob(
@@ -52,7 +63,7 @@ export function loadJob(
     if (bytes) onRead?.(path, bytes);
     return bytes;
   };
-  const [name, content] = [file.replaceAll(sep, "/"), readBytes(file)];
+  const [name, content] = [file.replaceAll(sep, "/"), readInput(file)];
   onRead?.(name, content);
   return readJob(content, { name, files, set });
 }

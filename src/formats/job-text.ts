@@ -1,12 +1,28 @@
 // Our own jobs, in YAML or JSON. JSON is read as the YAML that it is, so both get line numbers.
 
-import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, type YAMLError } from "yaml";
+import {
+  type Document,
+  isCollection,
+  isMap,
+  isNode,
+  isPair,
+  isScalar,
+  isSeq,
+  LineCounter,
+  parseDocument,
+  type YAMLError,
+} from "yaml";
 import { InputError, suggestion } from "../model/errors.ts";
 import type { Job, Origin } from "../model/job.ts";
+import { TOO_DEEP } from "../model/schema.ts";
 import type { Reader } from "./reader.ts";
 
 /** The numbers of a longer list share its line, which keeps `origins` small beside a large table. */
 const MOST_LOCATED_NUMBERS = 16;
+
+/** The parser takes about 1 kB for each. */
+const MOST_VALUES = 1_500_000;
+const MOST_ALIASED = 100_000;
 
 const ADVICE: Partial<Record<YAMLError["code"], string>> = {
   TAB_AS_INDENT: "Indent with spaces.",
@@ -21,12 +37,23 @@ function syntaxError(error: YAMLError, text: string, where: Origin): InputError 
     return new InputError("YAML gives a leading | another meaning. Put this expression in quotes.", where);
   if (/^\s*```/.test(line)) return new InputError("This line is the fence of a Markdown code block. Remove it.", where);
   if (/^\s*\/[/*]/.test(line)) return new InputError("A comment starts with #, in JSON jobs too.", where);
-  if (error.code === "DUPLICATE_KEY")
-    return new InputError(`The key ${text.slice(error.pos[0]).split(/[:\n]/, 1)[0]} stands twice.`, where);
+  if (error.code === "RESOURCE_EXHAUSTION") return new InputError(TOO_DEEP, where);
   return new InputError(`${error.message}. ${ADVICE[error.code] ?? ""}`.trim(), where);
 }
 
-function originsOf(document: Document, file: string, lines: LineCounter): Record<string, Origin> {
+/** In brackets, YAML reads 0,5 as two entries. It is known by a key without a value, or by commas of two kinds. */
+function decimalComma(node: unknown, text: string): number | undefined {
+  if (!isCollection(node) || !node.flow) return undefined;
+  const isAfterComma = (at: number): boolean => /^\d,\d$/.test(text.slice(at - 2, at + 1));
+  const starts = node.items.map((item) => {
+    const first = isPair(item) ? item.value === null && item.key : item;
+    return isScalar(first) && first.range ? first.range[0] : 0;
+  });
+  const isSpaced = (at: number): boolean => /^\d, [-\d]$/.test(text.slice(at - 3, at + 1));
+  return isMap(node) || starts.some(isSpaced) ? starts.find(isAfterComma) : undefined;
+}
+
+function originsOf(document: Document, text: string, file: string, lines: LineCounter): Record<string, Origin> {
   const origins = new Map<string, Origin>([["", { file }]]);
   const lineOf = (node: unknown): number | undefined =>
     isNode(node) && node.range ? lines.linePos(node.range[0]).line : undefined;
@@ -38,11 +65,23 @@ function originsOf(document: Document, file: string, lines: LineCounter): Record
     visit(value, `${path}.`);
   };
   const visit = (node: unknown, prefix: string): void => {
+    const comma = decimalComma(node, text);
+    if (comma !== undefined)
+      throw new InputError("This may be a decimal comma. Write decimals with a point, and a blank after a comma.", {
+        file,
+        line: lines.linePos(comma).line,
+      });
     if (isMap(node)) {
+      // The parser's own search for doubled keys is quadratic.
+      const seen = new Set<string>();
       for (const { key, value } of node.items) {
         if (!isScalar(key) || key.value === "__proto__")
           throw new InputError("This cannot be a key.", { file, line: lineOf(key) });
-        note(prefix + String(key.value), key, value);
+        const name = String(key.value);
+        if (seen.has(name) && typeof key.value !== "symbol")
+          throw new InputError(`The key ${name} stands twice.`, { file, line: lineOf(key) });
+        seen.add(name);
+        note(prefix + name, key, value);
       }
     } else if (isSeq(node)) {
       node.items.forEach((item, index) => {
@@ -57,19 +96,30 @@ function originsOf(document: Document, file: string, lines: LineCounter): Record
 
 /** A map of keys, not yet checked against any schema, and the line of each. */
 export function readKeys(text: string, file: string): { keys: object; origins: Record<string, Origin> } {
+  let values = 0;
+  for (const _ of text.matchAll(/[,:[\n]/g))
+    if (++values > MOST_VALUES)
+      throw new InputError(`A job's file may hold ${MOST_VALUES} keys and values. The library takes larger jobs.`, {
+        file,
+      });
   const lineCounter = new LineCounter();
-  const document = parseDocument(text, { lineCounter, prettyErrors: false, merge: true });
+  const document = parseDocument(text, { lineCounter, prettyErrors: false, merge: true, uniqueKeys: false });
   const [error] = [...document.errors, ...document.warnings];
   if (error) throw syntaxError(error, text, { file, line: lineCounter.linePos(error.pos[0]).line });
   if (!isMap(document.contents)) {
     const found = document.contents ? "holds no keys" : "is empty";
     throw new InputError(`This file ${found}. A job has keys such as "modes:" and "hamiltonian:".`, { file });
   }
-  const origins = originsOf(document, file, lineCounter);
+  const origins = originsOf(document, text, file, lineCounter);
   try {
-    return { keys: document.toJS({ maxAliasCount: 100_000 }), origins };
+    return { keys: document.toJS({ maxAliasCount: MOST_ALIASED }), origins };
   } catch (fault) {
-    throw new InputError(`${(fault as Error).message}. ${ADVICE.BAD_ALIAS}`, { file });
+    const { message } = fault as Error;
+    const isTooMany = /alias count/.test(message);
+    const reason = isTooMany
+      ? `Aliases may stand for ${MOST_ALIASED} values, and no more.`
+      : `${message}. ${ADVICE.BAD_ALIAS}`;
+    throw new InputError(reason, { file });
   }
 }
 

@@ -1,8 +1,9 @@
 // A polynomial potential as a plain table: on each line a coefficient, then the modes of its monomial, counted from 1
 // and repeated for powers. The coordinates are dimensionless normal ones. See docs/potentials.md.
 
-import { InputError, suggestion } from "../model/errors.ts";
+import { decimalAdvice, InputError, suggestion } from "../model/errors.ts";
 import type { Job, Origin, Quantity } from "../model/job.ts";
+import { findUnit } from "../model/units.ts";
 import type { Reader } from "./reader.ts";
 
 interface Monomial {
@@ -32,13 +33,16 @@ function wordsOf(line: string): string[] {
 /** Whether the first line of data is a number followed by whole numbers. */
 export function isMonomialTable(text: string): boolean {
   const [coefficient, ...modes] = wordsOf(linesOf(text).find((line) => wordsOf(line).length > 0) ?? "");
-  return modes.length > 0 && COEFFICIENT.test(coefficient) && modes.every((mode) => INDEX.test(mode));
+  return modes.length > 0 && COEFFICIENT.test(coefficient.replace(",", ".")) && modes.every((mode) => INDEX.test(mode));
 }
 
 function readMonomial([number, ...modes]: string[], origin: Origin): Monomial {
   const coefficient = COEFFICIENT.test(number) ? Number(number.replace(/d/i, "e")) : Number.NaN;
   if (!Number.isFinite(coefficient))
-    throw new InputError(`A line must begin with its coefficient, not with "${number.slice(0, 40)}".`, origin);
+    throw new InputError(
+      `A line must begin with its coefficient, not with "${number.slice(0, 40)}".${decimalAdvice(number)}`,
+      origin,
+    );
   const wrong = modes.find((mode) => !INDEX.test(mode));
   if (wrong !== undefined)
     throw new InputError(`After the coefficient come modes, counted from 1; "${wrong.slice(0, 40)}" is none.`, origin);
@@ -52,7 +56,8 @@ function readUnit(lines: readonly string[], file: string): string {
     const [, quantity, unit] = HEADING.exec(line.slice(0, 200)) ?? [];
     if (unit === undefined) continue;
     const coordinates = OTHER_COORDINATES.exec(line)?.[0];
-    if (quantity === "V" && ENERGY_UNITS.includes(unit) && !coordinates) return unit;
+    const known = ENERGY_UNITS.find((name) => findUnit(name) === findUnit(unit));
+    if (quantity.toUpperCase() === "V" && known && !coordinates) return known;
     throw new InputError(
       `This table holds ${quantity} in ${unit}${coordinates ? `, and speaks of "${coordinates}"` : ""}. Only a potential V in dimensionless normal coordinates can be read, in one of ${ENERGY_UNITS.join(", ")}.`,
       { file, line: index + 1 },

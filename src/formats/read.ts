@@ -28,7 +28,7 @@ async function readerOf({ name, text }: Source): Promise<Reader> {
       return (await import("./force-field/read.ts")).readGaussian;
     if (/\.(inp|op)$/i.test(name) || /^[ \t]*run-section\b/im.test(text))
       return (await import("./heidelberg/read.ts")).readHeidelberg;
-    if (/\.mop$/i.test(name) || /^\s*(SCALING FREQUENCIES|DALTON_FOR_MIDAS|#\s*0\s*MIDAS)/im.test(text))
+    if (/\.mop$/i.test(name) || /^\s*(SCALING\s+FREQUENCIES|DALTON_FOR_MIDAS|#\s*0\s*MIDAS)/im.test(text))
       return (await import("./force-field/read.ts")).readMidas;
     const { isMonomialTable, readMonomials } = await import("./monomials.ts");
     if (isMonomialTable(text)) return readMonomials;

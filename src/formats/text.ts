@@ -5,6 +5,14 @@ import { InputError } from "../model/errors.ts";
 /** Windows-1252 from 0x80 to 0x9f, where it differs from Latin-1. Not every host's TextDecoder has either. */
 const WINDOWS_1252 = "€\u0081‚ƒ„…†‡ˆ‰Š‹Œ\u008dŽ\u008f\u0090‘’“”•–—˜™š›œ\u009džŸ";
 
+/** Half of the longest string that V8 can hold. */
+const LARGEST_FILE = 250e6;
+
+export function checkSize(bytes: number, file: string): void {
+  if (bytes > LARGEST_FILE)
+    throw new InputError(`A file may have ${LARGEST_FILE / 1e6} MB, and this has more.`, { file });
+}
+
 function fromUnits(count: number, unit: (index: number) => number): string {
   const pieces: string[] = [];
   for (let first = 0; first < count; first += 4096) {
@@ -52,15 +60,17 @@ function decode(bytes: Uint8Array): string {
 }
 
 /**
- * Reads UTF-8, UTF-16 or else Windows-1252, a superset of Latin-1. Lines then end in \n, blanks are plain, and
- * invisible marks are gone. `name` is for the error that a binary file gets.
+ * Reads UTF-8, UTF-16 or else Windows-1252, a superset of Latin-1. Lines then end in \n, blanks and the signs of
+ * numbers are plain, and invisible marks are gone. `name` is for errors.
  */
 export function decodeText(content: Uint8Array | string, name: string): string {
+  checkSize(content.length, name);
   const text = typeof content === "string" ? content : decode(content);
   if (text.includes("\0")) throw new InputError("This is a binary file, not text.", { file: name });
   // Old DOS editors end a file with Ctrl-Z.
   return (text.endsWith("\x1a") ? text.slice(0, -1) : text)
     .replace(/\r+\n|\r/g, "\n")
     .replace(/[\ufeff\u200b\u2060]/g, "")
-    .replace(/[\u00a0\u2000-\u200a\u202f\u3000]/g, " ");
+    .replace(/[\u00a0\u2000-\u200a\u202f\u3000]/g, " ")
+    .replace(/(?:\u2212|(?<!\d)\u2013)(?=\.?\d)/g, "-");
 }

@@ -64,3 +64,6 @@ export function suggestion(word: string, known: Iterable<string>): string {
   if (nearest !== undefined) return ` Did you mean "${nearest}"?`;
   return names.length > 0 && names.length <= 24 ? ` Known: ${names.join(", ")}.` : "";
 }
+
+/** A sentence to follow the refusal of text that may hold a decimal comma. */
+export const decimalAdvice = (text: string): string => (/\d,\d/.test(text) ? " Write decimals with a point." : "");

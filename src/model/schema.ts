@@ -191,7 +191,19 @@ function explain(issue: Issue, job: unknown): InputError {
   return new InputError(`${key} must be ${expected ?? `a ${issue.expected}`}, not ${found}.`, path);
 }
 
+const MOST_NESTING = 400;
+export const TOO_DEEP = `Lists and maps may nest ${MOST_NESTING} deep, and no more.`;
+
+/** It ends a job that contains itself too. */
+function checkNesting(value: unknown, path: string, depth: number): void {
+  if (typeof value !== "object" || value === null || ArrayBuffer.isView(value)) return;
+  if (depth > MOST_NESTING) throw new InputError(TOO_DEEP, path);
+  if (Array.isArray(value)) for (const member of value) checkNesting(member, path, depth + 1);
+  else for (const [key, member] of Object.entries(value)) checkNesting(member, path || key, depth + 1);
+}
+
 export function validateJob(job: unknown): asserts job is Job {
+  checkNesting(job, "", 0);
   const version = (job as { version?: unknown } | null | undefined)?.version;
   if (typeof version === "number" && version > 1) {
     throw new InputError(`This job has format version ${version}; it needs a newer psitree.`, "version");

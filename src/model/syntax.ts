@@ -1,6 +1,6 @@
 // The parser of expressions. There is no implicit multiplication, so a name after a number or a bracket is a unit.
 
-import { InputError, type Place, suggestion } from "./errors.ts";
+import { decimalAdvice, InputError, type Place, suggestion } from "./errors.ts";
 import type { Expression } from "./job.ts";
 import { findUnit, UNITS, type Unit } from "./units.ts";
 
@@ -27,6 +27,15 @@ export function quoteName(name: string): string {
   return /^[\p{L}_][\p{L}\p{N}_]*$/u.test(name) ? name : `\`${name}\``;
 }
 
+/** Signs and powers as a pasted formula has them. Names in backticks stay. */
+function asTyped(text: string): string {
+  return text.replace(/`[^`\n]+`|[\u2212\u2013\u00b7\u00d7]|⁻?[⁰¹²³⁴-⁹]+/g, (found) => {
+    if (found[0] === "`") return found;
+    if ("\u2212\u2013".includes(found)) return "-";
+    return "\u00b7\u00d7".includes(found) ? "*" : `^${found.normalize("NFKC").replace("\u2212", "-")}`;
+  });
+}
+
 class Parser {
   #at = 0;
   #depth = 0;
@@ -34,7 +43,7 @@ class Parser {
   readonly #text: string;
 
   constructor(text: string, path: string) {
-    this.#text = text.replace(/[\u2212\u2013]/g, "-").replace(/[\u00b7\u00d7]/g, "*");
+    this.#text = /\P{ASCII}/u.test(text) ? asTyped(text) : text;
     this.#place = { path, line: 0 };
     this.#advance(0);
   }
@@ -47,7 +56,11 @@ class Parser {
 
   #fail(expectation: string): never {
     const rest = this.#text.slice(this.#at, this.#at + 24).split("\n")[0];
-    throw new InputError(`${expectation} ${rest ? `at "${rest}"` : "at the end of the expression"}.`, this.#place);
+    const advice = decimalAdvice(this.#text.slice(this.#at - 1, this.#at + 2));
+    throw new InputError(
+      `${expectation} ${rest ? `at "${rest}"` : "at the end of the expression"}.${advice}`,
+      this.#place,
+    );
   }
 
   #advance(length: number): void {

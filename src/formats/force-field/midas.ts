@@ -28,7 +28,7 @@ const MOST_FREQUENCY = 0.0273;
 const MOST_POWER = 40;
 
 function readIndexed(file: Lines, title: number): Operator {
-  const heading = file.first(/^\s*SCALING FREQUENCIES/i, 0, title);
+  const heading = file.first(/^\s*SCALING\s+FREQUENCIES/i, 0, title);
   const scales: number[] = [];
   for (let line = heading + 1; heading >= 0 && line < title; line++) {
     for (const word of file.words(line)) {

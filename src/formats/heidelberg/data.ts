@@ -1,5 +1,6 @@
 // Files of numbers that labels refer to: curves, values on a grid, and matrices.
 
+import { decimalAdvice } from "../../model/errors.ts";
 import type { Table } from "../../model/job.ts";
 import type { At, Files } from "./draft.ts";
 import { excerpt, fail, linesOf } from "./lines.ts";
@@ -15,7 +16,7 @@ function rowsOf(files: Files, path: string, at: At, header?: RegExp): { numbers:
       .map((word) =>
         isNumber(word.replace(/^[-+]/, ""))
           ? Number(word.replace(/d/i, "e"))
-          : fail(`"${excerpt(word)}" is no number.`, line),
+          : fail(`"${excerpt(word)}" is no number.${decimalAdvice(word)}`, line),
       ),
   }));
 }

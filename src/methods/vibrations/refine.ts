@@ -7,6 +7,8 @@ import { findingsOf } from "./report.ts";
 
 /** If the changes shrink at all, they are taken to go on shrinking by their last ratio, but by no better than this. */
 const RATIOS = { best: 0.5, worst: 0.9 };
+/** On random models, the error is now and then a little above the sum of that series. */
+const MARGIN = 1.5;
 
 export interface Rung {
   levels: Level[];
@@ -44,7 +46,7 @@ export function* refined(
     const change = Math.max(...changes);
     const ratio = Math.min(RATIOS.worst, Math.max(RATIOS.best, change / lastChange || 0));
     // A single level may stand still for one step, by the luck of a threshold.
-    const errorOf = (level: number): number => (Math.max(changes[level], change / 10) * ratio) / (1 - ratio);
+    const errorOf = (level: number): number => (MARGIN * Math.max(changes[level], change / 10) * ratio) / (1 - ratio);
     levels = next.levels.map((level, at) => ({ ...level, error: before && errorOf(at) + (level.error ?? 0) }));
     const isSteady = index >= 2 * stride - 1 && index > 1 && history[index - 1].change <= 30 * tolerance;
     if (isSteady && levels.every(({ error = Infinity }) => error <= tolerance)) return findingsOf(levels, "comparison");
