@@ -18,8 +18,11 @@ const KINDS = Object.keys(FAULTS) as Fault[];
 export class KernelError extends Error {
   override readonly name = "KernelError";
 
-  constructor(readonly fault: Fault) {
-    super(FAULTS[fault]);
+  constructor(
+    readonly fault: Fault,
+    message: string = FAULTS[fault],
+  ) {
+    super(message);
   }
 
   static fromCode(code: number): KernelError {

@@ -28,6 +28,7 @@ export const PROGRAMS = {
   workerd: inPackages("@cloudflare", "bin/workerd"),
   chromium: process.env.PSITREE_CHROMIUM ?? onPath("chromium", "chromium-browser", "google-chrome"),
   firefox: process.env.PSITREE_FIREFOX ?? onPath("firefox-esr", "firefox"),
+  redis: process.env.PSITREE_REDIS ?? onPath("redis-server", "valkey-server"),
 };
 
 /** Keeps Deno and Bun from calling home. */

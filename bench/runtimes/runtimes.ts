@@ -57,11 +57,25 @@ function interpreted({ name, program: interpreter = "", flags, remedy }: Interpr
   };
 }
 
+export const WORKERD_MODULES = `compatibilityDate = "2025-01-01",
+  modules = [(name = "bundle.js", esModule = embed "bundle.js"), (name = "kernels.wasm", wasm = embed "kernels.wasm")]`;
+
 const WORKERD_CONFIGURATION = `using Workerd = import "/workerd/workerd.capnp";
-const config :Workerd.Config = (services = [(name = "main", worker = (
-  compatibilityDate = "2025-01-01",
-  modules = [(name = "bundle.js", esModule = embed "bundle.js"), (name = "kernels.wasm", wasm = embed "kernels.wasm")],
-))]);`;
+const config :Workerd.Config = (services = [(name = "main", worker = (${WORKERD_MODULES}))]);`;
+
+/** Bundles a folder's main.js as Wrangler does: under these conditions, with each imported Wasm file beside it. */
+export async function bundleForWorkerd(folder: string): Promise<void> {
+      await build({
+        entryPoints: [join(folder, "main.js")],
+        outfile: join(folder, "bundle.js"),
+        bundle: true,
+        format: "esm",
+        conditions: ["workerd", "worker", "browser"],
+        loader: { ".wasm": "copy" },
+        assetNames: "[name]",
+        logLevel: "error",
+      });
+}
 
 const workerd: Runtime = {
   name: "workerd",
@@ -73,17 +87,7 @@ const workerd: Runtime = {
       "main.js": `export default { async test() { console.log(await ${reportOf("./program.js")}); } };`,
     };
     return inProject({ ...files, "config.capnp": WORKERD_CONFIGURATION }, async (folder) => {
-      // As Wrangler does it: one bundle under these conditions, with each imported Wasm file as a module beside it.
-      await build({
-        entryPoints: [join(folder, "main.js")],
-        outfile: join(folder, "bundle.js"),
-        bundle: true,
-        format: "esm",
-        conditions: ["workerd", "worker", "browser"],
-        loader: { ".wasm": "copy" },
-        assetNames: "[name]",
-        logLevel: "error",
-      });
+      await bundleForWorkerd(folder);
       return valueIn(await output(PROGRAMS.workerd ?? "", ["test", "config.capnp"], folder));
     });
   },

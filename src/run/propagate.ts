@@ -1,5 +1,7 @@
 // Drives a propagator through real time, and records it.
 
+import { KernelError } from "../../bindings/errors.ts";
+import { withCause } from "./faults.ts";
 import type { Propagator } from "../methods/method.ts";
 import type { Carry } from "../model/carry.ts";
 import type { Model } from "../model/model.ts";
@@ -37,7 +39,7 @@ export function* propagate(model: Model, task: Propagation, propagator: Propagat
     recorder?.carry(carry.part("record"));
   };
   const pacing = propagator.ownSteps ? undefined : propagator.pacing?.concat(task.every, task.correlationEvery);
-  for (;;) {
+  for (let from = task.from; ; ) {
     const complete = propagator.time >= task.until;
     if (propagator.time >= nextLook || complete) {
       edges.look(propagator.state);
@@ -46,7 +48,9 @@ export function* propagate(model: Model, task: Propagation, propagator: Propagat
     const known = frames.length;
     recorder?.stepped();
     if (propagator.ownSteps || propagator.time >= outputs[known]) {
-      series.add(propagator.time, known === 0 ? first : observe(model, propagator));
+      const row = known === 0 ? first : observe(model, propagator);
+      if (!row.every(Number.isFinite)) throw withCause(new KernelError("not-finite"), model, from, propagator.time);
+      series.add(propagator.time, row);
       correlation.record(propagator.time, propagator.state);
       recorder?.sample(outputs);
       while (frames.length < outputs.length) {
@@ -64,7 +68,15 @@ export function* propagate(model: Model, task: Propagation, propagator: Propagat
       work: propagator.work,
     };
     if (propagator.time >= task.until) break;
-    propagator.advance(propagator.ownSteps ? task.until : outputs[frames.length]);
+    const limit = propagator.ownSteps ? task.until : outputs[frames.length];
+    from = propagator.time;
+    try {
+      propagator.advance(limit);
+      // A clock that has turned NaN would never reach the end.
+      if (!Number.isFinite(propagator.time)) throw new KernelError("not-finite");
+    } catch (error) {
+      throw withCause(error, model, from, limit);
+    }
   }
   const populationDoubts = series.doubts.slice(
     FIRST_POPULATION_COLUMN,

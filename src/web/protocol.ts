@@ -10,7 +10,7 @@ import type { RunOptions } from "../run/options.ts";
 /** Structured cloning would lose an error's class and fields. */
 export type Failure =
   | ({ kind: "input" } & Pick<InputError, "message" | "reason" | "path" | "file" | "line">)
-  | { kind: "kernel"; fault: Fault }
+  | { kind: "kernel"; fault: Fault; message: string }
   | { kind: "other"; name: string; message: string; stack?: string };
 
 export type Ending = { result: Result } | { failure: Failure };
@@ -25,7 +25,7 @@ export interface Listener {
 }
 
 export function failureOf(error: unknown): Failure {
-  if (error instanceof KernelError) return { kind: "kernel", fault: error.fault };
+  if (error instanceof KernelError) return { kind: "kernel", fault: error.fault, message: error.message };
   if (error instanceof InputError) {
     const { message, reason, path, file, line } = error;
     return { kind: "input", message, reason, path, file, line };
@@ -35,7 +35,7 @@ export function failureOf(error: unknown): Failure {
 }
 
 export function errorOf(failure: Failure): Error {
-  if (failure.kind === "kernel") return new KernelError(failure.fault);
+  if (failure.kind === "kernel") return new KernelError(failure.fault, failure.message);
   const { kind, ...fields } = failure;
   return Object.assign(kind === "input" ? new InputError("") : new Error(), fields);
 }

@@ -126,6 +126,8 @@ async function runTasks(scan: Scan, store: Store, flags: ScanFlags, connection?:
   const isDone = (key: string): boolean => !("failure" in (store.outcome(key) ?? { failure: true }));
   const tasks = new Map(own.filter(([key]) => !isDone(key)));
   if (tasks.size < own.length) tell(`${own.length - tasks.size} of ${counted(own.length, "task")} done before.`);
+  const begun = connection ? 0 : [...tasks.keys()].filter((key) => store.hasCheckpoint(key)).length;
+  if (begun > 0) tell(`${counted(begun, "task")} will go on from a checkpoint.`);
   const [progress, interrupts] = [await showProgress(), new Interrupts().listen()];
   let [done, failed] = [0, 0];
   const onOutcome = (key: string, outcome: string): void => {

@@ -76,9 +76,12 @@ export class Store {
     rmSync(this.#file(key, "checkpoint"), { force: true });
   }
 
+  hasCheckpoint(key: string): boolean {
+    return existsSync(this.#file(key, "checkpoint"));
+  }
+
   checkpoint(key: string): Uint8Array | undefined {
-    const file = this.#file(key, "checkpoint");
-    return existsSync(file) ? readFileSync(file) : undefined;
+    return this.hasCheckpoint(key) ? readFileSync(this.#file(key, "checkpoint")) : undefined;
   }
 
   saveCheckpoint(key: string, bytes: Uint8Array): void {

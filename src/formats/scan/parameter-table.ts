@@ -17,6 +17,7 @@ const DELIMITERS = [";", "\t", ","];
 const MOST_TITLE_ROWS = 50;
 /** Such columns may hold numbers and still be labels. */
 const LABEL = /^(label|name|note|comment|id|case|point|run|no\.?|nr\.?|#|)$/i;
+const TOTAL = /^((grand |sub)?totals?|totale|sum|summe|somme|suma|gesamt|mean|average):?$/i;
 const DIGITS = /^([-+−]?)(\d[\d.,' ’]*\d|\d|[.,]\d+)(.*)$/;
 /** 1,234 and 1.234: a thousand and more, or just over one. */
 const EITHER = /^[1-9]\d{0,2}[.,]\d{3}$/;
@@ -33,23 +34,25 @@ function rowsOf(text: string, delimiter: string): Row[] {
   return rows.filter(({ cells }) => cells.some(Boolean));
 }
 
-/** `gap`, `gap (eV)`, `gap [eV]` or `gap / eV`. */
-function readHead(cell: string): { name: string; unit: string } {
-  const [, name, ...units] = /^([^([/]*)(?:\((.*)\)|\[(.*)\]|\/(.*))$/.exec(cell) ?? [];
-  return name === undefined ? { name: cell, unit: "" } : { name: name.trim(), unit: units.join("").trim() };
+/** `gap`, `gap (eV)`, `gap [eV]` or `gap / eV`. Spreadsheets capitalise, so case counts only between parameters. */
+function readHead(cell: string, known: readonly string[]): { name: string; unit: string } {
+  const [, start = cell, ...units] = /^([^([/]*)(?:\((.*)\)|\[(.*)\]|\/(.*))$/.exec(cell) ?? [];
+  const name = start.trim();
+  const alike = known.filter((other) => other.toLowerCase() === name.toLowerCase());
+  return { name: alike.length === 1 ? alike[0] : name, unit: units.join("").trim() };
 }
 
 /** The rows from the one that names the most parameters on. */
-function findTable(text: string, known: readonly string[], file: string): Row[] {
-  let best = { count: 0, rows: [] as Row[] };
+function findTable(text: string, known: readonly string[], file: string): { rows: Row[]; delimiter: string } {
+  let best = { count: 0, rows: [] as Row[], delimiter: "" };
   for (const delimiter of DELIMITERS) {
     const rows = rowsOf(text, delimiter);
     rows.slice(0, MOST_TITLE_ROWS).forEach(({ cells }, index) => {
-      const count = cells.filter((cell) => known.includes(readHead(cell).name)).length;
-      if (count > best.count) best = { count, rows: rows.slice(index) };
+      const count = cells.filter((cell) => known.includes(readHead(cell, known).name)).length;
+      if (count > best.count) best = { count, rows: rows.slice(index), delimiter };
     });
   }
-  if (best.count > 0) return best.rows;
+  if (best.count > 0) return best;
   const names = known.length > 0 ? ` It has ${known.slice(0, 24).join(", ")}.` : " It has none.";
   throw new InputError(`No row of this table names a parameter of the job.${names}`, { file });
 }
@@ -67,7 +70,7 @@ function numberReader(cells: readonly string[], hasSemicolons: boolean): (cell: 
   const proven = new Set(cells.map((cell) => markIn(DIGITS.exec(cell)?.[2] ?? "")));
   const [commas, points] = [proven.has(","), proven.has(".")];
   const likely = (digits: string): string | undefined => {
-    if (!digits.includes(",")) return commas && digits.includes(".") ? undefined : ".";
+    if (!digits.includes(",")) return digits.includes(".") && (commas || (hasSemicolons && !points)) ? undefined : ".";
     if (points) return commas || hasSemicolons ? undefined : ".";
     return commas || hasSemicolons ? "," : undefined;
   };
@@ -87,15 +90,17 @@ export function readParameterTable(content: Uint8Array | string, file: string, k
   if (typeof content !== "string" && content[0] === 0x50 && content[1] === 0x4b && content[2] === 3)
     throw new InputError("This is a spreadsheet's own file. Save it as CSV.", { file });
   const text = decodeText(content, file);
-  const [head, ...rows] = findTable(text, known, file);
+  const table = findTable(text, known, file);
+  const [head, ...rows] = table.rows;
   const refusal = (reason: string, { line }: Row): InputError => new InputError(reason, { file, line });
   const columns = head.cells
-    .map((title, at) => ({ ...readHead(title), title, at }))
+    .map((title, at) => ({ ...readHead(title, known), title, at }))
     .filter(({ title, at }) => title !== "" || rows.some(({ cells }) => cells[at]));
   const parameters = columns.filter(({ name }) => known.includes(name));
   const cellsOf = ({ cells }: Row): string[] => parameters.map(({ at }) => cells[at] ?? "");
-  if (rows.length > 0 && cellsOf(rows[0]).some(findUnit) && cellsOf(rows[0]).every((cell) => !cell || findUnit(cell))) {
-    for (const column of parameters) column.unit ||= rows[0].cells[column.at] ?? "";
+  const units = rows.length > 0 ? cellsOf(rows[0]).map((cell) => cell.replace(/^[-–]$|^[([](.*)[)\]]$/, "$1")) : [];
+  if (units.some(findUnit) && units.every((unit) => !unit || findUnit(unit))) {
+    for (const [index, column] of parameters.entries()) column.unit ||= units[index];
     rows.shift();
   }
   if (rows.length === 0) throw refusal("There are no rows below these heads.", head);
@@ -107,7 +112,11 @@ export function readParameterTable(content: Uint8Array | string, file: string, k
         row,
       );
   }
-  const plain = numberReader(rows.flatMap(cellsOf), text.includes(";"));
+  const last = rows[rows.length - 1];
+  const total = columns.find((column) => !parameters.includes(column) && TOTAL.test(last.cells[column.at] ?? ""));
+  if (total && rows.length > 1)
+    throw refusal(`"${last.cells[total.at]}" seems to sum up the rows above. Delete this row, or rename it.`, last);
+  const plain = numberReader(rows.flatMap(cellsOf), table.delimiter === ";" && head.cells.length > 1);
   const variables = columns.map((column): Variable => {
     const { name, unit, title, at } = column;
     if (!parameters.includes(column)) {
@@ -131,7 +140,7 @@ export function readParameterTable(content: Uint8Array | string, file: string, k
       if (cell === "") throw refusal(`"${name}" has no value in this row.`, row);
       const written = plain(cell);
       if (written === undefined)
-        throw refusal(`It is not clear which number ${cell} is. Save the table without marks for thousands.`, row);
+        throw refusal(`It is not clear which number ${cell} is. Write it without a mark for thousands, or with one more decimal.`, row);
       const measure = readMeasure(written);
       if (measure) return printMeasure({ value: measure.value, unit: measure.unit || unit });
       if (unit !== "") throw refusal(`"${name}" must be a number of ${unit}, not "${cell}".`, row);
