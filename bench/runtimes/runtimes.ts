@@ -65,16 +65,16 @@ const config :Workerd.Config = (services = [(name = "main", worker = (${WORKERD_
 
 /** Bundles a folder's main.js as Wrangler does: under these conditions, with each imported Wasm file beside it. */
 export async function bundleForWorkerd(folder: string): Promise<void> {
-      await build({
-        entryPoints: [join(folder, "main.js")],
-        outfile: join(folder, "bundle.js"),
-        bundle: true,
-        format: "esm",
-        conditions: ["workerd", "worker", "browser"],
-        loader: { ".wasm": "copy" },
-        assetNames: "[name]",
-        logLevel: "error",
-      });
+  await build({
+    entryPoints: [join(folder, "main.js")],
+    outfile: join(folder, "bundle.js"),
+    bundle: true,
+    format: "esm",
+    conditions: ["workerd", "worker", "browser"],
+    loader: { ".wasm": "copy" },
+    assetNames: "[name]",
+    logLevel: "error",
+  });
 }
 
 const workerd: Runtime = {

@@ -45,18 +45,23 @@ export async function work(url: string, { threads, lease, idle, signal, log }: W
   const report = async (ticket: Ticket, outcome: string): Promise<void> => {
     const stream = KEYS.outcomes(ticket.scan);
     const batch = redis.multi().xadd(stream, "*", ticket.key, outcome).expire(stream, LIFETIME);
-    await batch.expire(KEYS.source(ticket.scan), LIFETIME).del(KEYS.checkpoint(ticket)).exec();
+    const replies = await batch.del(KEYS.checkpoint(ticket)).expire(KEYS.source(ticket.scan), LIFETIME).exec();
+    const refusal = replies?.find(([error]) => error)?.[0];
+    if (refusal) throw refusal;
+    // A task that was done twice may end after its scan.
+    if (replies?.at(-1)?.[1] === 0) await redis.del(stream);
   };
   const outcomeOf = async (ticket: Ticket): Promise<string | undefined> => {
     const { scan, key, task } = ticket;
-    const [text, stored] = await Promise.all([
-      known?.scan === scan ? undefined : redis.get(KEYS.source(scan)),
+    const remembered = known?.scan === scan ? known.posted : undefined;
+    const [posted, stored] = await Promise.all([
+      remembered ?? redis.get(KEYS.source(scan)).then((text): Posted | null => JSON.parse(text ?? "null")),
       redis.getBuffer(KEYS.checkpoint(ticket)),
     ]);
-    if (text) known = { scan, posted: JSON.parse(text) };
     // The scan is over, or its command will post the task again.
-    if (known?.scan !== scan) return undefined;
-    const { release, source, checkpointEvery } = known.posted;
+    if (!posted) return undefined;
+    known = { scan, posted };
+    const { release, source, checkpointEvery } = posted;
     if (release !== pkg.version) return failed(`A worker has psitree ${pkg.version}, and this scan ${release}.`);
     if (stored) log(`Task ${key} goes on from its checkpoint.`);
     const save = (bytes: Uint8Array): void =>

@@ -1,7 +1,6 @@
 // Drives a propagator through real time, and records it.
 
 import { KernelError } from "../../bindings/errors.ts";
-import { withCause } from "./faults.ts";
 import type { Propagator } from "../methods/method.ts";
 import type { Carry } from "../model/carry.ts";
 import type { Model } from "../model/model.ts";
@@ -10,6 +9,7 @@ import { outputsOf, type Propagation } from "../model/task.ts";
 import { Correlation } from "./correlation.ts";
 import { EdgeWatch } from "./edges.ts";
 import { recorderOf } from "./extras.ts";
+import { withCause } from "./faults.ts";
 import { ENERGY_COLUMN, FIRST_POPULATION_COLUMN, frameOf, observe, seriesOf } from "./observe.ts";
 import type { Outcome, Steps } from "./pass.ts";
 import { Series } from "./series.ts";

@@ -102,7 +102,8 @@ test("wrong contents under a right checksum neither hang nor trap, and leave no 
     path.slice(0, -1).reduce((holder, key) => holder[key], json)[path.at(-1)] = value;
     const signal = AbortSignal.timeout(20_000);
     await resume(withJson(JSON.stringify(json.root)), { threads: 1, signal }).catch((error) => {
-      if (["TimeoutError", "RuntimeError"].includes(error.name)) faults.add(`${path} = ${JSON.stringify(value)}: ${error}`);
+      if (["TimeoutError", "RuntimeError"].includes(error.name))
+        faults.add(`${path} = ${JSON.stringify(value)}: ${error}`);
     });
     expect(memoryUse().used).toBe(used);
   }

@@ -34,7 +34,9 @@ test.each(Object.keys(SETTINGS))("%s: a field that turns NaN", async (method) =>
   const functions = { field: (t) => t / 3 };
   const whole = await run(job, { threads: 1, functions });
   const { used } = memoryUse();
-  const { error, checkpoints } = await failing(job, { functions: { field: (t) => (t > 1.1 && t < 1.4 ? Number.NaN : t / 3) } });
+  const { error, checkpoints } = await failing(job, {
+    functions: { field: (t) => (t > 1.1 && t < 1.4 ? Number.NaN : t / 3) },
+  });
   expect(error).toMatchObject({ name: "KernelError", fault: "not-finite" });
   expect(error.message).toMatch(/factor field\(t\) is NaN or infinite at t = 1\.1\d* au/);
   expect(memoryUse().used).toBe(used);

@@ -21,7 +21,10 @@ test("a checkpoint made in Node goes on in Chromium, and one made there in Node"
   const chromium = page("chromium", { isolated: false });
   skip(chromium.missing !== undefined, chromium.missing);
   const made = [];
-  const whole = await run(JOB_CASES["tree-tolerance"], { checkpointEvery: 0, onCheckpoint: (bytes) => void made.push(bytes) });
+  const whole = await run(JOB_CASES["tree-tolerance"], {
+    checkpointEvery: 0,
+    onCheckpoint: (bytes) => void made.push(bytes),
+  });
   const there = await chromium.execute(`
     import { resume } from "psitree";
     export default async () => {
@@ -35,19 +38,23 @@ test("a checkpoint made in Node goes on in Chromium, and one made there in Node"
   expect(await resume(new Uint8Array(there.checkpoint))).toEqual(whole);
 });
 
-test("in workerd, within 128 MB and in slices, pyrazine ends with the command's fingerprint", SLOW, async ({ skip }) => {
-  skip(!PROGRAMS.workerd, "workerd was not found; run npm ci");
-  const name = resolve("examples/pyrazine-4.yaml");
-  const job = await readJob(readFileSync(name), { name });
-  await inWorkerd({ ...ENVIRONMENT, PSITREE_SLICE_WORK: "3e9" }, async ({ url }) => {
-    let slices = 0;
-    const result = await runRemote(url, job, { token, fetch: (request) => ++slices && fetch(request) });
-    expect(slices).toBeGreaterThanOrEqual(5);
-    expect(result.fingerprint).toBe((await json("run", name, "--threads", "1")).fingerprint);
-    const tooLarge = runRemote(url, REFUSED["a grid beyond the memory"].body, { token });
-    await expect(tooLarge).rejects.toThrow("beyond the 128 MB");
-  });
-});
+test(
+  "in workerd, within 128 MB and in slices, pyrazine ends with the command's fingerprint",
+  SLOW,
+  async ({ skip }) => {
+    skip(!PROGRAMS.workerd, "workerd was not found; run npm ci");
+    const name = resolve("examples/pyrazine-4.yaml");
+    const job = await readJob(readFileSync(name), { name });
+    await inWorkerd({ ...ENVIRONMENT, PSITREE_SLICE_WORK: "3e9" }, async ({ url }) => {
+      let slices = 0;
+      const result = await runRemote(url, job, { token, fetch: (request) => ++slices && fetch(request) });
+      expect(slices).toBeGreaterThanOrEqual(5);
+      expect(result.fingerprint).toBe((await json("run", name, "--threads", "1")).fingerprint);
+      const tooLarge = runRemote(url, REFUSED["a grid beyond the memory"].body, { token });
+      await expect(tooLarge).rejects.toThrow("beyond the 128 MB");
+    });
+  },
+);
 
 test("the example for Deno serves a job", SLOW, async ({ skip }) => {
   skip(!PROGRAMS.deno, "Deno was not found; run npm ci");

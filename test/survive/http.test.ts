@@ -85,7 +85,10 @@ describe("a checkpoint is refused", async () => {
   const altered = Buffer.from(text, "base64");
   altered[altered.length - 40] ^= 1;
   const mended = Buffer.from(altered);
-  createHash("sha256").update(mended.subarray(0, -32)).digest().copy(mended, mended.length - 32);
+  createHash("sha256")
+    .update(mended.subarray(0, -32))
+    .digest()
+    .copy(mended, mended.length - 32);
   test.each([
     ["with other numbers", `${work}.${signature}.${altered.toString("base64")}`, 400, /altered/],
     ["with other numbers and their checksum", `${work}.${signature}.${mended.toString("base64")}`, 403, /signature/],

@@ -57,7 +57,10 @@ function saved(rows, { marks: [delimiter, point], end, encoding, hasMark, titles
     return quotesAll || text.includes(delimiter) || /["\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
   };
   const lines = [...titles.map((title) => [title, "", ""]), ["label", "gap (eV)", "mass"], ...rows];
-  return Buffer.from((hasMark ? "\ufeff" : "") + lines.map((row) => row.map(print).join(delimiter) + end).join(""), encoding);
+  return Buffer.from(
+    (hasMark ? "\ufeff" : "") + lines.map((row) => row.map(print).join(delimiter) + end).join(""),
+    encoding,
+  );
 }
 
 test("however a table is saved, it is read rightly, or a number of two meanings is refused", () => {
@@ -80,15 +83,22 @@ test("any text gives a full table or an input error", () => {
   const pieces = [...KNOWN, ...',;\t\n\n"()[]/.- 0', "1", "234", "eV", "e", "\0", "\ufeff", "__proto__", "1e999"];
   const text = fc.array(fc.constantFrom(...pieces), { maxLength: 40, size: "max" }).map((all) => all.join(""));
   fc.assert(
-    fc.property(fc.oneof(text, text.map((rest) => `gap;mass\n1;${rest}`), fc.uint8Array()), (content) => {
-      let design = { variables: [], points: [] };
-      try {
-        design = read(content);
-      } catch (error) {
-        expect(error).toBeInstanceOf(InputError);
-      }
-      for (const point of design.points) expect(point).toEqual(design.variables.map(() => expect.any(String)));
-    }),
+    fc.property(
+      fc.oneof(
+        text,
+        text.map((rest) => `gap;mass\n1;${rest}`),
+        fc.uint8Array(),
+      ),
+      (content) => {
+        let design = { variables: [], points: [] };
+        try {
+          design = read(content);
+        } catch (error) {
+          expect(error).toBeInstanceOf(InputError);
+        }
+        for (const point of design.points) expect(point).toEqual(design.variables.map(() => expect.any(String)));
+      },
+    ),
     { ...SEEDED, numRuns: 2000 },
   );
 });

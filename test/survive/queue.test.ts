@@ -55,13 +55,21 @@ describe.skipIf(!PROGRAMS.redis)("with redis-server", () => {
       expect(new Set(["queued", "local", "merged"].map((folder) => read(`${folder}/${name}`))).size).toBe(1);
     for (const row of rowsOf(read("queued/scan.csv")))
       expect(row["energy (au)"]).toBeCloseTo((row.level + 0.5) * row.w + row.shift, 8);
-    expect(await redis.keys("psitree:*")).toEqual([]);
+    await until(async () => (await redis.keys("psitree:*")).length === 0);
     expect((await psitree("merge", "shard-1")).stderr).toMatch(/a shard is missing[\s\S]*100 of 200 points failed/);
   });
 
   test("one failed point loses no other", async () => {
     write("swing.json", SWING);
-    const { status, stdout } = await psitree("scan", "swing.json", "--vary", "end=8,0.6,9", "--queue", server.url, "--json");
+    const { status, stdout } = await psitree(
+      "scan",
+      "swing.json",
+      "--vary",
+      "end=8,0.6,9",
+      "--queue",
+      server.url,
+      "--json",
+    );
     expect(status).toBe(1);
     const endings = JSON.parse(stdout).points.map(({ result, failure }) => result?.method ?? failure);
     expect(endings).toEqual(["grid", expect.stringContaining("NaN"), "grid"]);
@@ -71,7 +79,11 @@ describe.skipIf(!PROGRAMS.redis)("with redis-server", () => {
     const [first, second] = survivors;
     second.child.kill("SIGTERM");
     expect((await second.ended).status).toBe(0);
-    const job = chain(3, 8, { parameters: { c: 0 }, tree: { rank: 4, step: 0.25 }, propagate: { until: 30, every: 0.25 } });
+    const job = chain(3, 8, {
+      parameters: { c: 0 },
+      tree: { rank: 4, step: 0.25 },
+      propagate: { until: 30, every: 0.25 },
+    });
     write("long.json", job);
     const queued = json("scan", "long.json", "--vary", "c=0", "--queue", server.url, "--checkpoint-every", "0");
     await until(async () => (await redis.keys("psitree:*:checkpoint:*")).length > 0);

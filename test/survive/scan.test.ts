@@ -1,7 +1,7 @@
 import { readdirSync, rmSync, statSync } from "node:fs";
 import { beforeAll, expect, test } from "vitest";
-import { METHODS } from "../../src/methods/registry.ts";
 import { run } from "../../src/index.ts";
+import { METHODS } from "../../src/methods/registry.ts";
 import { combined, sampled, varied } from "../../src/run/scan/points.ts";
 import { endingOf, planScan, tasksOf } from "../../src/run/scan/scan.ts";
 import { runTask } from "../../src/run/scan/task.ts";
@@ -87,18 +87,23 @@ test("ranges and lists are read with their units, and doubtful ones refused", ()
 });
 
 test("a killed scan goes on from the checkpoint of its task", async () => {
-  const job = chain(3, 8, { parameters: { c: 0 }, tree: { rank: 4, step: 0.25 }, propagate: { until: 30, every: 0.25 } });
+  const job = chain(3, 8, {
+    parameters: { c: 0 },
+    tree: { rank: 4, step: 0.25 },
+    propagate: { until: 30, every: 0.25 },
+  });
   write("long.json", job);
   const words = ["scan", "long.json", "--vary", "c=0", "--threads", "1"];
   const { child, ended } = start(...words, "--checkpoint-every", "0");
-  const tasks = () => (statSync(path("long-scan/tasks"), { throwIfNoEntry: false }) ? readdirSync(path("long-scan/tasks")) : []);
+  const tasks = () =>
+    statSync(path("long-scan/tasks"), { throwIfNoEntry: false }) ? readdirSync(path("long-scan/tasks")) : [];
   await until(() => tasks().some((name) => name.endsWith(".checkpoint")));
   child.kill("SIGKILL");
   await ended;
   const { stdout, stderr } = await psitree(...words, "--json");
   expect(stderr).toContain("1 task will go on from a checkpoint");
   expect(JSON.parse(stdout).fingerprint).toBe((await run(job)).fingerprint);
-  expect(tasks().filter((name) => !name.startsWith("."))).toEqual([expect.stringMatching(/\.json$/)]);
+  expect(tasks()).toEqual([expect.stringMatching(/\.json$/)]);
 });
 
 const ENSEMBLES = [];

@@ -22,4 +22,5 @@ export const SWING = {
   output: { energy: "au", time: "au" },
 };
 
-export const rowsOf = (csv: string) => Papa.parse(csv, { header: true, dynamicTyping: true, skipEmptyLines: true }).data;
+export const rowsOf = (csv: string) =>
+  Papa.parse(csv, { header: true, dynamicTyping: true, skipEmptyLines: true }).data;

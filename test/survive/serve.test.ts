@@ -1,12 +1,12 @@
 // Real servers on the loopback interface.
 
-import { get } from "node:http";
 import { once } from "node:events";
+import { get } from "node:http";
 import { expect, test } from "vitest";
+import { PSITREE } from "../../bench/harness.ts";
 import { runRemote } from "../../src/http/index.ts";
 import { run } from "../../src/index.ts";
 import { JOB_CASES } from "../../src/run/verify/jobs.ts";
-import { PSITREE } from "../../bench/harness.ts";
 import { until, workplace } from "./command.ts";
 import { post, REFUSED, SMALL } from "./requests.ts";
 

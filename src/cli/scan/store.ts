@@ -6,7 +6,7 @@ import { readVersioned } from "../../formats/result-json.ts";
 import { InputError } from "../../model/errors.ts";
 import { type Scan, scanId } from "../../run/scan/scan.ts";
 import type { Outcome } from "../../run/scan/task.ts";
-import { writeAtomically } from "../atomic.ts";
+import { removeDrafts, writeAtomically } from "../atomic.ts";
 import { checkWritable } from "../folder.ts";
 import { readText } from "../load.ts";
 import { warn } from "../terminal.ts";
@@ -81,7 +81,9 @@ export class Store {
   }
 
   checkpoint(key: string): Uint8Array | undefined {
-    return this.hasCheckpoint(key) ? readFileSync(this.#file(key, "checkpoint")) : undefined;
+    if (!this.hasCheckpoint(key)) return undefined;
+    removeDrafts(this.#file(key, "checkpoint"));
+    return readFileSync(this.#file(key, "checkpoint"));
   }
 
   saveCheckpoint(key: string, bytes: Uint8Array): void {

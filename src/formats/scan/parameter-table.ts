@@ -58,16 +58,16 @@ function findTable(text: string, known: readonly string[], file: string): { rows
 }
 
 /** The mark that these digits prove to be the decimal one, if any. */
-function markIn(digits: string): string | undefined {
+function markIn(digits: string, rest: string): string | undefined {
   const marks = digits.match(/[.,]/g) ?? [];
-  if (marks.length === 0 || EITHER.test(digits)) return undefined;
+  if (marks.length === 0 || (EITHER.test(digits) && !/^e[-+]?\d/i.test(rest))) return undefined;
   if (marks.length > 1 && new Set(marks).size === 1) return marks[0] === "," ? "." : ",";
   return marks.at(-1);
 }
 
 /** Gives each cell with a decimal point and no grouping of digits; undefined if it could mean two numbers. */
 function numberReader(cells: readonly string[], hasSemicolons: boolean): (cell: string) => string | undefined {
-  const proven = new Set(cells.map((cell) => markIn(DIGITS.exec(cell)?.[2] ?? "")));
+  const proven = new Set(cells.map((cell) => DIGITS.exec(cell)).map((parts) => parts && markIn(parts[2], parts[3])));
   const [commas, points] = [proven.has(","), proven.has(".")];
   const likely = (digits: string): string | undefined => {
     if (!digits.includes(",")) return digits.includes(".") && (commas || (hasSemicolons && !points)) ? undefined : ".";
@@ -77,7 +77,7 @@ function numberReader(cells: readonly string[], hasSemicolons: boolean): (cell: 
   return (cell) => {
     const [, sign, digits, rest] = DIGITS.exec(cell) ?? [];
     if (digits === undefined) return cell;
-    const mark = markIn(digits) ?? likely(digits);
+    const mark = markIn(digits, rest) ?? likely(digits);
     if (mark === undefined) return undefined;
     const [whole, fraction = "", ...more] = digits.split(mark);
     if (more.length > 0 || /\D/.test(fraction) || !/^(\d*|\d{1,3}(\D\d{3})+)$/.test(whole)) return undefined;
@@ -140,7 +140,10 @@ export function readParameterTable(content: Uint8Array | string, file: string, k
       if (cell === "") throw refusal(`"${name}" has no value in this row.`, row);
       const written = plain(cell);
       if (written === undefined)
-        throw refusal(`It is not clear which number ${cell} is. Write it without a mark for thousands, or with one more decimal.`, row);
+        throw refusal(
+          `It is not clear which number ${cell} is. Write it without a mark for thousands, or with one more decimal.`,
+          row,
+        );
       const measure = readMeasure(written);
       if (measure) return printMeasure({ value: measure.value, unit: measure.unit || unit });
       if (unit !== "") throw refusal(`"${name}" must be a number of ${unit}, not "${cell}".`, row);
