@@ -103,9 +103,9 @@ export interface Flux {
 /** One step of improved relaxation. */
 export interface Iteration {
   energies: number[];
-  /** How often Davidson's method applied the Hamiltonian. */
+  /** How often Davidson's method applied the Hamiltonian; of iterative-mctdh, the packets so far. */
   order: number;
-  /** The squared overlap of each state with its last iterate. */
+  /** The squared overlap of each state with its last iterate. iterative-mctdh has none. */
   overlaps: number[];
 }
 

@@ -4,11 +4,11 @@ import { product } from "../../../bindings/tensor.ts";
 import { InputError } from "../../model/errors.ts";
 import type { Model } from "../../model/model.ts";
 import { countFields } from "../../tensor/grid.ts";
-import type { Method } from "../method.ts";
+import type { Method, Request } from "../method.ts";
 import { guarded } from "./davidson.ts";
 import { lowestLevels } from "./lowest.ts";
 import { recurrence } from "./recurrence.ts";
-import { PiecewiseSolver } from "./solver.ts";
+import { type Pieces, PiecewiseSolver, type Solved } from "./solver.ts";
 
 /** More vectors are a small gain, not worth more memory than this. */
 const COMFORTABLE_BYTES = 1.5e9;
@@ -22,6 +22,14 @@ function otherVectors(model: Model): number {
   return 9 + countFields(model.space, model.hamiltonian) + blocks;
 }
 
+function search(model: Model, { tolerance, memory }: Request): Pieces<Solved> {
+  const [steps, count, size] = [model.job.eigen?.steps, countOf(model), product(model.space.sizes)];
+  if (steps) return recurrence(model, steps);
+  if (count > size) throw new InputError(`The grids hold only ${size} levels, not ${count}.`, "levels");
+  const fitting = Math.floor((Math.min(memory, COMFORTABLE_BYTES) / vectorBytes(model) - otherVectors(model)) / 2.5);
+  return lowestLevels(model, count, Math.min(fitting, 12 + 4 * guarded(count)), tolerance);
+}
+
 export const lanczos: Method = {
   takesStored: true,
   takesEigen: true,
@@ -32,11 +40,6 @@ export const lanczos: Method = {
   },
   memory: (model) =>
     ((model.job.eigen?.steps ? 0 : 4 * guarded(countOf(model))) + otherVectors(model)) * vectorBytes(model),
-  start(model, { tolerance, memory }) {
-    const [steps, count, size] = [model.job.eigen?.steps, countOf(model), product(model.space.sizes)];
-    if (steps) return new PiecewiseSolver(recurrence(model, steps));
-    if (count > size) throw new InputError(`The grids hold only ${size} levels, not ${count}.`, "levels");
-    const fitting = Math.floor((Math.min(memory, COMFORTABLE_BYTES) / vectorBytes(model) - otherVectors(model)) / 2.5);
-    return new PiecewiseSolver(lowestLevels(model, count, Math.min(fitting, 12 + 4 * guarded(count)), tolerance));
-  },
+  search,
+  start: (model, request) => new PiecewiseSolver(search(model, request)),
 };

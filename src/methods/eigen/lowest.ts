@@ -2,9 +2,10 @@
 // Scott, SIAM J. Sci. Stat. Comput. 7, 817 (1986)). A block, unlike a single vector, shows every degenerate partner.
 
 import { log } from "../../../bindings/elementary.ts";
+import { multiply } from "../../../bindings/linalg.ts";
 import { scope } from "../../../bindings/memory.ts";
 import { apply } from "../../../bindings/plan.ts";
-import { product } from "../../../bindings/tensor.ts";
+import { product, Tensor } from "../../../bindings/tensor.ts";
 import type { Carry } from "../../model/carry.ts";
 import type { Model } from "../../model/model.ts";
 import { GridOperator, GridState, gridLegs } from "../../tensor/grid.ts";
@@ -76,5 +77,11 @@ export function* lowestLevels(
   return {
     findings,
     state: new GridState([-1, ...legs], vectors.scale(1 / Math.sqrt(count)).reshape(count, ...shape)),
+    between(terms) {
+      const operator = new GridOperator(space, terms);
+      const images = rowwise((row) => apply(operator.local(), row.reshape(...shape)))(vectors);
+      const matrix = multiply(vectors, images, "plain", "transposed").scale(count);
+      return matrix.add(Tensor.identity(count), operator.numbered.offset.re);
+    },
   };
 }

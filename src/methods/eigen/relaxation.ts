@@ -5,13 +5,14 @@ import { scope } from "../../../bindings/memory.ts";
 import type { Carry } from "../../model/carry.ts";
 import { InputError } from "../../model/errors.ts";
 import type { Model } from "../../model/model.ts";
+import { betweenPackets } from "../mctdh/between.ts";
 import { firstCount, grown, thinned } from "../mctdh/counts.ts";
 import type { Layout } from "../mctdh/layout.ts";
 import { MctdhOperator } from "../mctdh/operator.ts";
 import { hasCounts, readLayout, writeLayout } from "../mctdh/settings.ts";
 import { recast, startOf } from "../mctdh/start.ts";
 import { MctdhState } from "../mctdh/state.ts";
-import type { Method } from "../method.ts";
+import type { Method, Request } from "../method.ts";
 import { guarded } from "./davidson.ts";
 import { type Goal, improve, type Relaxed } from "./improved.ts";
 import { meanFieldLevels } from "./mean-field.ts";
@@ -46,7 +47,7 @@ function bytesOf(model: Model, layout: Layout): number {
 }
 
 /** Counts that hold the lowest products of the mean-field levels, and a function more. */
-function firstLayout(model: Model): Layout {
+export function firstLayout(model: Model): Layout {
   const levels = scope(() => meanFieldLevels(model).map(({ values }) => ({ values })));
   const products = lowestProducts(levels, guarded(rootsOf(model)));
   const least = readLayout(model, blockOf(model), 2);
@@ -223,8 +224,22 @@ class Search {
       mctdh: writeLayout(state.layout),
       warnings: this.#warnings,
     };
-    return { findings, state: state.normalise() };
+    return {
+      findings,
+      state: state.normalise(),
+      between(terms) {
+        const operator = new MctdhOperator(state.layout, terms);
+        const matrix = betweenPackets(operator, state, state).scale(energies.length);
+        operator.free();
+        return matrix;
+      },
+    };
   }
+}
+
+function search(model: Model, { tolerance, memory }: Request): Pieces<Solved> {
+  if (tolerance === undefined) return new Search(model, readLayout(model, blockOf(model)), memory).atGivenCounts();
+  return new Search(model, firstLayout(model), memory).toTolerance(tolerance);
 }
 
 export const relaxation: Method = {
@@ -241,9 +256,6 @@ export const relaxation: Method = {
   hasSettings: hasCounts,
   memory: (model, { tolerance }) =>
     bytesOf(model, readLayout(model, blockOf(model), tolerance === undefined ? undefined : 2)),
-  start(model, { tolerance, memory }) {
-    if (tolerance === undefined)
-      return new PiecewiseSolver(new Search(model, readLayout(model, blockOf(model)), memory).atGivenCounts());
-    return new PiecewiseSolver(new Search(model, firstLayout(model), memory).toTolerance(tolerance));
-  },
+  search,
+  start: (model, request) => new PiecewiseSolver(search(model, request)),
 };

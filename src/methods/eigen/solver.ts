@@ -12,8 +12,10 @@ export interface Solved {
   findings: Findings;
   /** All the levels together, for the runner to look at the edges of the grids. */
   state?: Solver["state"];
-  /** The matrix of a real operator between the levels, in their order. */
-  between?(operator: Operator): Tensor;
+  /** How many of the lowest levels `state` holds, if not all. */
+  held?: number;
+  /** The matrix of a real operator between the levels, in their order. It is symmetric, or with `sign` -1 antisymmetric. */
+  between?(operator: Operator, sign: number): Tensor;
 }
 
 /**

@@ -147,6 +147,21 @@ export class MctdhOperator {
     );
   }
 
+  /** All of it, the offset too, on a core of one set. The matrices may join different functions, so none is left out. */
+  crossPlan(): Plan {
+    const { layout, numbered, blocks } = this;
+    const offset = { ...unit(layout.groups.map(() => IDENTITY)), coefficient: numbered.offset };
+    return this.#plan("cross", this.#primitiveModes(), () =>
+      [offset, ...(blocks[0]?.entries ?? [])].map((entry) => ({
+        ...entry,
+        factors: layout.onLegs(
+          entry.factors.map((factor, group) => (layout.groups[group].primitive ? factor : Math.max(UNIT, factor))),
+          IDENTITY,
+        ),
+      })),
+    );
+  }
+
   /** For `contract`: a block's mean fields on a group, without the own terms. */
   fieldPlan(block: number, group: number): Plan {
     const { leg } = this.layout.groups[group];

@@ -7,4 +7,5 @@ export const rotationMethods: Listing[] = [
   ["jacobi-wilson", async () => (await import("./curvilinear.ts")).jacobiWilson],
   ["radau", async () => (await import("./curvilinear.ts")).radau],
   ["jacobi", async () => (await import("./curvilinear.ts")).jacobi],
+  ["iterative-mctdh", async () => (await import("../iterative/method.ts")).iterativeMctdh],
 ];

@@ -23,6 +23,8 @@ export interface Route {
   bytes(count: number, rung: number): number;
   /** Without `rotates`, no matrices are needed. */
   solve(count: number, rung: number, rotates: boolean): Pieces<Vibrations>;
+  /** The lowest `count` states on the model's grids, if those may be too small. */
+  onGrids?(count: number): Pieces<Solved["state"]>;
 }
 
 interface Plan {
@@ -178,6 +180,7 @@ export function* rotationalLevels(model: Model, route: Route, { tolerance, memor
       molecule: { ...source.summary, description: route.describe(plan.rung) },
       error: { estimate, kind: isSeries ? "perturbation" : "convergence" },
     };
-    return { findings };
+    const onGrids = route.onGrids?.(given.bands.to + 1);
+    return { findings, state: onGrids && (yield* within(1, 1, onGrids, false)) };
   }
 }

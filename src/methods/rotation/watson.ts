@@ -4,13 +4,14 @@ import { scope } from "../../../bindings/memory.ts";
 import { countMonomials } from "../../../bindings/series.ts";
 import type { Tensor } from "../../../bindings/tensor.ts";
 import { product } from "../../../bindings/tensor.ts";
+import { InputError } from "../../model/errors.ts";
 import type { Expression } from "../../model/job.ts";
 import type { Model } from "../../model/model.ts";
 import { AXIS_NAMES } from "../../model/molecule/geometry.ts";
 import type { Rotor } from "../../model/molecule/normal-modes.ts";
 import { modeNames } from "../../model/molecule/surface.ts";
 import { rotationalTerms } from "../../model/molecule/watson.ts";
-import { type Pieces, PiecewiseSolver } from "../eigen/solver.ts";
+import { type Pieces, PiecewiseSolver, type Solved } from "../eigen/solver.ts";
 import type { Method, Request } from "../method.ts";
 import { isUnsized } from "../vibrations/primitives.ts";
 import { isTruncated } from "../vibrations/truncated.ts";
@@ -55,6 +56,7 @@ function solverRoute(model: Model, solver: Method, request: Request): Route {
     task: { kind: "levels", count },
   });
   const hasOwn = (solver === vci ? isTruncated(model) : solver.hasSettings?.(model)) ?? true;
+  const sizesItself = solver === vci && model.space.modes.every((_, mode) => isUnsized(model, mode));
   const requestAt = (rung: number): Request => {
     const aim = request.tolerance === undefined ? undefined : request.tolerance / 3;
     return { ...request, tolerance: rung > 0 ? aim : hasOwn ? undefined : Math.max(aim ?? 0, FIRST_TOLERANCE) };
@@ -66,21 +68,32 @@ function solverRoute(model: Model, solver: Method, request: Request): Route {
       : ["Without the vectors of the modes the inertia is constant: there is no centrifugal distortion."]),
     ...(source.watsonTerms.coriolis ? [] : ["The J = 0 states lack the Coriolis term, but the terms with J have it."]),
   ];
+  const search = solver.search as NonNullable<Method["search"]>;
+  let last: Pick<Solved, "state" | "held"> | undefined;
   return {
+    // The higher states are only a basis, and may well reach the edges.
+    *onGrids(count) {
+      if (sizesItself || (last && !last.state)) return undefined;
+      return last?.held === count ? last.state : (yield* search(asking(count), requestAt(0))).state;
+    },
     describe: () => source.summary.description + (J.to > 0 ? ` In the terms with J it has the degree ${order}.` : ""),
     capacity: (rung) => (rung > 0 ? Infinity : capacityOf(model, solver)),
     bytes: (count, rung) => (rung > 1 ? Infinity : solver.memory(asking(count), requestAt(rung))),
     *solve(count, rung, rotates): Pieces<Vibrations> {
-      const search = solver.search as NonNullable<Method["search"]>;
-      const { findings, between } = yield* within(0, rotates ? 0.7 : 1, search(asking(count), requestAt(rung)));
+      const solved = yield* within(0, rotates ? 0.7 : 1, search(asking(count), requestAt(rung)));
+      const { findings, between } = solved;
+      last = { state: solved.state, held: solved.held ?? count };
       const found = { levels: findings.levels ?? [], warnings: [...findings.warnings, ...(rotates ? warnings : [])] };
-      if (!rotates || !between) return { ...found, mu: [], coriolis: [], coordinates: [], dipole: [] };
+      if (!rotates) return { ...found, mu: [], coriolis: [], coordinates: [], dipole: [] };
+      if (!between) throw new InputError("These settings give no J = 0 states of all the modes together.", "rotation");
       let done = 0;
       function* matrices(expressions: readonly Expression[], sign: number): Pieces<Tensor[]> {
         const all: Tensor[] = [];
         for (const expression of expressions) {
           yield 0.7 + (0.3 * done++) / (12 + names.length);
-          const matrix = scope(() => between?.(model.space.operator([0, expression].flat(), "rotation")) as Tensor);
+          const matrix = scope(
+            () => between?.(model.space.operator([0, expression].flat(), "rotation"), sign) as Tensor,
+          );
           all.push(matrix.add(matrix.transpose(), sign).scale(0.5).keep());
         }
         return all;

@@ -84,6 +84,8 @@ function* contractedLevels(model: Model, request: Request): Pieces<Solved> {
   const given = request.tolerance === undefined ? spec.keep : undefined;
   const tolerance = request.tolerance ?? (given ? 1e-10 : DEFAULT_ACCURACY) * quantum;
   let mixture: Tensor | undefined;
+  /** The levels of the last basis: [levels, states of the first group, of the second]. */
+  let amplitudes: Tensor | undefined;
 
   function* solve(wanted: readonly number[], fraction: number): Pieces<Level[]> {
     const sizes = wanted.map((size, side) => Math.min(size, points[side]));
@@ -117,7 +119,8 @@ function* contractedLevels(model: Model, request: Request): Pieces<Solved> {
     });
     const leaders = leadingRows(rows.transpose().re, count);
     const sum = multiply(Tensor.from([1, count], new Array<number>(count).fill(1 / Math.sqrt(count))), rows);
-    mixture?.free();
+    for (const old of [mixture, amplitudes]) old?.free();
+    amplitudes = rows.reshape(count, ...sizes).keep();
     mixture = multiplyLeg(states[0], multiplyLeg(states[1], sum.reshape(...sizes), 1), 0).keep();
     for (const used of [solver, separable, operator, ...states]) used.free();
     return leaders.map((pair, level): Level => {
@@ -146,7 +149,7 @@ function* contractedLevels(model: Model, request: Request): Pieces<Solved> {
     return { levels, complete: product(sizes) === product(points) };
   }
   const carry = (carry: Carry): void => {
-    [sizes, mixture] = carry("basis", [sizes, mixture] as const);
+    [sizes, mixture, amplitudes] = carry("basis", [sizes, mixture, amplitudes] as const);
   };
   let findings = given ? undefined : yield* refined(rung, tolerance, 1, carry);
   if (!findings) {
@@ -162,7 +165,19 @@ function* contractedLevels(model: Model, request: Request): Pieces<Solved> {
     findings = findingsOf(levels, isComplete ? "convergence" : "comparison");
   }
   const legs = halves.flat();
-  return { findings, state: mixture && new GridState(legs, mixture.reshape(...legs.map((mode) => space.sizes[mode]))) };
+  return {
+    findings,
+    state: mixture && new GridState(legs, mixture.reshape(...legs.map((mode) => space.sizes[mode]))),
+    between(terms) {
+      const found = amplitudes as Tensor;
+      const split = new SplitOperator(space, halves, terms);
+      const operator = split.contracted(systems.map(({ vectors }, side) => vectors.slice(1, 0, found.shape[side + 1])));
+      const rows = found.reshape(count, found.size / count);
+      const matrix = multiply(rows, operator.apply(rows), "plain", "transposed");
+      for (const used of [operator, split.potential]) used.free();
+      return matrix;
+    },
+  };
 }
 
 export const contracted: Method = {
@@ -179,5 +194,6 @@ export const contracted: Method = {
   },
   memory: (model) =>
     halvesOf(model).reduce((sum, modes) => sum + 64 * pointsOf(model, modes) * pointsOf(model, modes), 0),
+  search: contractedLevels,
   start: (model, request) => new PiecewiseSolver(contractedLevels(model, request)),
 };

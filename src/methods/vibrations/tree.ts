@@ -3,10 +3,11 @@
 import { log } from "../../../bindings/elementary.ts";
 import { multiplyLeg } from "../../../bindings/linalg.ts";
 import { scope } from "../../../bindings/memory.ts";
-import { product, type Tensor } from "../../../bindings/tensor.ts";
+import { product, Tensor } from "../../../bindings/tensor.ts";
 import type { Carry } from "../../model/carry.ts";
 import { printFormula } from "../../model/formula.ts";
 import type { Model } from "../../model/model.ts";
+import type { Operator } from "../../model/operator.ts";
 import type { Level } from "../../model/result.ts";
 import { Environments } from "../../tensor/environments.ts";
 import { NumberedOperator } from "../../tensor/numbered.ts";
@@ -94,15 +95,25 @@ function labelsOf(model: Model, state: TreeState, levels: readonly LegLevels[]):
   });
 }
 
+/** Between the states on the root's top leg, which must be orthogonal and have the squared norm `weight`. */
+function betweenStates({ space }: Model, state: TreeState, terms: Operator, weight: number): Tensor {
+  return scope(() => {
+    const numbered = new NumberedOperator(space, terms);
+    const environments = new Environments(new TreeOperator(state.tree, numbered), state).updateUpward();
+    const matrices = environments.outgoing(ROOT, state.tree.nodes[ROOT].up);
+    const count = matrices.shape[1];
+    const matrix = matrices
+      .slice(0, 0, 1)
+      .reshape(count, count)
+      .scale(1 / weight);
+    environments.free();
+    return matrix.add(Tensor.identity(count), numbered.offset.re);
+  });
+}
+
 function intensitiesOf(model: Model, state: TreeState): number[] | undefined {
   const squares = dipoleOf(model).map((component) =>
-    scope(() => {
-      const operator = new TreeOperator(state.tree, new NumberedOperator(model.space, component));
-      const environments = new Environments(operator, state).updateUpward();
-      const moments = environments.outgoing(ROOT, state.tree.nodes[ROOT].up).slice(0, 0, 1).slice(2, 0, 1).weights(1);
-      environments.free();
-      return moments;
-    }),
+    scope(() => betweenStates(model, state, component, 1).slice(1, 0, 1).weights(0)),
   );
   return squares[0]?.map((_, level) => (level === 0 ? 0 : squares.reduce((sum, part) => sum + part[level], 0)));
 }
@@ -180,7 +191,11 @@ function* treeEigenstates(model: Model, request: Request): Pieces<Solved> {
     }),
   );
   state.tensor(ROOT).scale(1 / Math.sqrt(count));
-  return { findings: findingsOf(found, "comparison", warnings), state };
+  return {
+    findings: findingsOf(found, "comparison", warnings),
+    state,
+    between: (terms) => betweenStates(model, state, terms, 1 / count),
+  };
 }
 
 export const treeLevels: Method = {
@@ -192,5 +207,6 @@ export const treeLevels: Method = {
     return potential && `treat ${printFormula(potential)}, which is not a sum of products`;
   },
   memory: (model) => 8 * BLOCK_COPIES * guarded(levelCount(model)) * guarded(levelCount(model)),
+  search: treeEigenstates,
   start: (model, request) => new PiecewiseSolver(treeEigenstates(model, request)),
 };
