@@ -1,5 +1,6 @@
 // Levels on a tree or train: sweeps that keep ever smaller Schmidt values, until the energies stop changing.
 
+import { ONE } from "../../../bindings/complex.ts";
 import { log } from "../../../bindings/elementary.ts";
 import { multiplyLeg } from "../../../bindings/linalg.ts";
 import { scope } from "../../../bindings/memory.ts";
@@ -118,6 +119,24 @@ function intensitiesOf(model: Model, state: TreeState): number[] | undefined {
   return squares[0]?.map((_, level) => (level === 0 ? 0 : squares.reduce((sum, part) => sum + part[level], 0)));
 }
 
+/** Each configuration in turn, unless it would take the bond above some node beyond its cap. */
+function withinRanks(tree: Tree, rows: readonly Uint16Array[], cap: (node: number) => number): Uint16Array[] {
+  const seen = tree.nodes.map(() => new Set<string>());
+  return rows.filter((row) => {
+    const keys: string[] = [];
+    for (const node of tree.upward) {
+      const { legs, up } = tree.nodes[node];
+      keys[node] = legs
+        .toSpliced(up, 1)
+        .map((leg) => (leg.kind === "mode" ? row[leg.mode] : leg.kind === "bond" && keys[leg.node]))
+        .join();
+    }
+    const fits = keys.every((key, node) => node === ROOT || seen[node].has(key) || seen[node].size < cap(node));
+    if (fits) for (const [node, key] of keys.entries()) seen[node].add(key);
+    return fits;
+  });
+}
+
 function* treeEigenstates(model: Model, request: Request): Pieces<Solved> {
   const { space, job } = model;
   const count = levelCount(model);
@@ -130,13 +149,18 @@ function* treeEigenstates(model: Model, request: Request): Pieces<Solved> {
   const cap = (node: number): number => (given && !complete[node] ? tree.nodes[node].rank : Infinity);
   const levels = meanFieldLevels(model).map(({ values, vectors }) => ({ values, vectors: (vectors as Tensor).keep() }));
   const quantum = levels.reduce((sum, { values }) => sum + (values[1] - values[0] || 0), 0) / levels.length || 1;
-  const functions = levels.map(({ vectors }) => vectors.slice(1, 0, 1).reshape(vectors.shape[0]));
-  const numbered = new NumberedOperator(space, model.hamiltonian).withoutProjectorPair().centredOn(functions);
-  const state = TreeState.fromProducts(tree, [{ weight: { re: 1, im: 0 }, functions }], model.real ? 1 : 2);
-  const environments = new Environments(new TreeOperator(tree, numbered), state);
   const costs = excitationsOf(levels);
-  const low = lowestConfigurations(costs, 2 * count + 8).map((row) => costOf(costs, row));
+  const rows = lowestConfigurations(costs, 2 * count + 8);
+  const low = rows.map((row) => costOf(costs, row));
   const followed = Math.max(guarded(count), low.filter((cost) => cost <= (1 + MARGIN) * low[count - 1]).length);
+  // The couplings lead from the ground state only to functions of its own symmetry, so the bonds start with the others.
+  const products = withinRanks(tree, rows.slice(0, followed), cap).map((row) => ({
+    weight: ONE,
+    functions: levels.map(({ vectors }, mode) => vectors.slice(1, row[mode], 1).reshape(vectors.shape[0])),
+  }));
+  const numbered = new NumberedOperator(space, model.hamiltonian).withoutProjectorPair().centredOn(products[0].functions);
+  const state = TreeState.fromProducts(tree, products, model.real ? 1 : 2);
+  const environments = new Environments(new TreeOperator(tree, numbered), state);
   let firstRank = FIRST_RANK;
   const rootSize = (): number =>
     product(tree.shape(ROOT, (node) => (node === ROOT ? 1 : Math.min(firstRank, tree.nodes[node].rank))));
