@@ -148,7 +148,10 @@ function nearestIssue(issues: readonly Issue[]): Issue {
   if (issue.code !== "invalid_union") return issue;
   const fitting = issue.errors.filter((branch) => branch[0].code !== "invalid_type" || branch[0].path.length > 0);
   if (fitting.length === 0) return issue;
-  const inner = nearestIssue(fitting.reduce((best, branch) => (branch.length < best.length ? branch : best)));
+  // A key that a form does not know speaks more against it than any number of bad values.
+  const strangers = (branch: readonly Issue[]): number =>
+    branch.flatMap((one) => (one.code === "unrecognized_keys" && one.path.length === 0 ? one.keys : [])).length;
+  const inner = nearestIssue(fitting.toSorted((a, b) => strangers(a) - strangers(b) || a.length - b.length)[0]);
   return { ...inner, path: [...issue.path, ...inner.path] };
 }
 

@@ -1,14 +1,18 @@
 // Faults that have bitten the users of other packages. Pulses are in fields.test.ts, the SVD in decompositions.test.ts,
-// unconverged exponentials in krylov.test.ts and lost factors in symmetry.test.ts.
+// unconverged exponentials in krylov.test.ts and lost factors in symmetry.test.ts. A finished run is extended, and an
+// ensemble restarted, in ../survive; plain Wasm files run at the edge in ../runtimes; tolerances are in ../tolerance.
 
-import { describe, expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import { withMemory } from "../../bindings/memory.ts";
 import { InputError, run } from "../../src/index.ts";
 import { buildModel } from "../../src/model/model.ts";
+import { cover } from "../../src/tensor/cover.ts";
 import { NumberedOperator } from "../../src/tensor/numbered.ts";
 import { Tree } from "../../src/tensor/tree.ts";
 import { TreeOperator } from "../../src/tensor/tree-operator.ts";
 import { range, seriesDistance } from "./dense.ts";
+
+vi.mock("../../src/tensor/cover.ts", { spy: true });
 
 const names = (count) => range(count).map((k) => `q${k}`);
 const oscillators = (count, points) =>
@@ -208,4 +212,22 @@ test("couplings of all pairs compile to as many channels as the smaller side has
   );
   const channels = channelsOnTrain({ modes: oscillators(n, 3), hamiltonian });
   expect(channels).toEqual(range(n - 1).map((bond) => 1 + Math.min(bond + 1, n - bond - 1)));
+});
+
+test("structure is apart from coefficients: a field compiles nothing anew, and other values give the same channels", async () => {
+  const job = (g) => ({
+    modes: oscillators(4, 4),
+    hamiltonian: `number(q0) + number(q3) + ${g} * q0 * q2 + (1 + ${g}) * sin(3 * t) * q1 * q3`,
+  });
+  expect(channelsOnTrain(job(0.3))).toEqual(channelsOnTrain(job(-70)));
+  for (const [, settings] of METHODS) {
+    const compilations = [];
+    for (const until of [1, 4]) {
+      vi.mocked(cover).mockClear();
+      await run({ ...job(0.3), ...settings, propagate: { until, every: until / 4 } });
+      compilations.push(vi.mocked(cover).mock.calls.length);
+    }
+    expect(compilations[0]).toBeGreaterThan(0);
+    expect(compilations[1]).toBe(compilations[0]);
+  }
 });

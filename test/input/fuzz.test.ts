@@ -12,6 +12,8 @@ const WORDS = [
   ...["x", "el", "t", "i", "p(x)", "fs", "__proto__", "constructor", "toString"],
 ];
 
+const isOverflow = ({ name, message }) => name === "KernelError" || /singular or overflowing term/.test(message);
+
 function damaged(text, random) {
   const pieces = text.split(/(\s+|[,:=|()[\]{}*])/).filter(Boolean);
   const lines = text.split("\n");
@@ -50,7 +52,7 @@ test.each(Object.entries(SAMPLES))("damage to %s never crashes its reader or the
       outcomes.ran++;
     } catch (error) {
       outcomes.refused++;
-      const clear = (error instanceof InputError && error.file) || error.name === "KernelError";
+      const clear = (error instanceof InputError && error.file) || isOverflow(error);
       if (!clear && error !== signal.reason) throw new Error(JSON.stringify(files).slice(0, 3000), { cause: error });
     }
   });

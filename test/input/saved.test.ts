@@ -63,6 +63,7 @@ test.each([
   ["a YAML job", "-0.25", "-0,25", /job.yaml:2: .*decimal/],
   ["a YAML job", "[0.4, -0.1, 0.2, 1e-1]", "[0,4, -0.1, 0.2]", /job.yaml:8: .*decimal/],
   ["a YAML job", "-0.3 *", "-0,3 *", /job.yaml:11: .*decimal/],
+  ["a YAML job", "[-9, -1, 0.5, 9]", '["-9", "-1", "0.5", "9"]', /job.yaml:8: .*must be a number, not "-9"/],
   ["a YAML job", "hamiltonian:", "Hamiltonian:", /job.yaml:\d+: .*Did you mean "hamiltonian"/],
   ["a YAML job", "propagate:", "propogate:", /job.yaml:16: .*Did you mean "propagate"/],
   ["a YAML job", "state: b", "state: “b”", /job.yaml:13: Unknown state "“b”". Known: a, b/],
