@@ -7,6 +7,7 @@ import type { Spectrum } from "../analysis/spectrum.ts";
 import { fileName, printCsv, resultTables, spectrumColumns } from "../formats/csv.ts";
 import { displayOf } from "../formats/display.ts";
 import type { Setting } from "../formats/heidelberg-output/report.ts";
+import { lineFiles } from "../formats/line-list.ts";
 import { resultArrays } from "../formats/npz.ts";
 import { printTreeFile } from "../formats/tree-file.ts";
 import { located } from "../model/errors.ts";
@@ -58,6 +59,7 @@ function ownFiles(job: Job, { shown, latest, spectrum }: Finished, files: Files)
   for (const [name, columns] of tables) files.set(fileName(name, files.keys(), ".csv"), printCsv(columns));
   files.set("report.html", printReport(job, { result: shown, display, spectrum }, reportScript()));
   files.set("result.npz", resultArrays(shown));
+  for (const [name, text] of shown.lineList ? lineFiles(shown.lineList) : []) files.set(name, text);
   if (shown.tree) files.set("tree.yaml", printTreeFile(shown.tree));
   if (latest.wavefunction) files.set("restart", `${JSON.stringify(latest.wavefunction)}\n`);
   files.set("result.json", `${JSON.stringify(shown)}\n`);

@@ -4,6 +4,7 @@ import { scaledBy } from "../formats/csv.ts";
 import type { Display, DisplayUnit } from "../formats/display.ts";
 import { factsOf } from "../formats/facts.ts";
 import { infraredBands, levelRows } from "../formats/level-table.ts";
+import { branchesOf, strongestRows } from "../formats/line-list.ts";
 import type { Level, Result } from "../model/result.ts";
 import { plot } from "./plot.ts";
 import { rateSections } from "./rates.ts";
@@ -11,6 +12,8 @@ import { printTable } from "./terminal.ts";
 
 const MOST_CURVES = 6;
 const MOST_LEVELS = 200;
+const MOST_LINES = 12;
+
 export function plotSpectrum(
   { energy, intensity }: { energy: number[]; intensity: number[] },
   unit: DisplayUnit,
@@ -21,12 +24,22 @@ export function plotSpectrum(
 }
 
 function levelSections(levels: readonly Level[], unit: DisplayUnit): string[] {
-  const table = printTable(levelRows(levels, unit).slice(0, 1 + MOST_LEVELS), [7]);
+  const table = printTable(levelRows(levels, unit).slice(0, 1 + MOST_LEVELS), [7, 8]);
   const more = levels.length > MOST_LEVELS ? `\n  and ${levels.length - MOST_LEVELS} more, in levels.csv` : "";
   const { x, y } = infraredBands(levels, unit);
   if (x.length === 0) return [table + more];
   const title = `Infrared spectrum (km/mol) against energy (${unit.name})`;
   return [table + more, plot(title, [{ x, y, sticks: true }], [0, 1.05 * x[x.length - 1]])];
+}
+
+function lineSections({ lineList }: Result, unit: DisplayUnit): string[] {
+  if (!lineList?.lines.length) return [];
+  const { unit: strength, branches } = branchesOf(lineList, unit);
+  const sticks = branches.map(({ x, y }) => ({ x, y, sticks: true }));
+  return [
+    `The strongest lines\n${printTable(strongestRows(lineList, unit, MOST_LINES), [4, 5, 6])}`,
+    plot(`Line intensities (${strength}) against energy (${unit.name})`, sticks),
+  ];
 }
 
 function populationPlot({ time = [], populations = [], states = [] }: Result, unit: DisplayUnit): string | undefined {
@@ -52,6 +65,7 @@ export function printSummary(
   const sections = [
     [title, printTable(factsOf(result, display, seconds), [0, 1])].filter(Boolean).join("\n"),
     ...(levels?.length ? levelSections(levels, display.level) : [populationPlot(result, display.time)]),
+    ...lineSections(result, display.level),
     ...rateSections(result, display),
     spectrum && plotSpectrum(spectrum, display.energy),
   ];

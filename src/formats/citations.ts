@@ -7,6 +7,10 @@ const MCTDH = "Beck, Jäckle, Worth and Meyer, Phys. Rep. 324, 1 (2000): MCTDH."
 const HARTREE =
   "Madsen, Hansen, Zoccante, Monrad, Hansen and Christiansen, J. Chem. Phys. 149, 134110 (2018): TDH and X-TDH.";
 const FLUX = "Miller, Schwartz and Tromp, J. Chem. Phys. 79, 4889 (1983): flux correlation functions.";
+const WODRASZKA =
+  "Wodraszka and Manthe, J. Phys. Chem. A 117, 7246 (2013): iterative diagonalisation, and rotation in the J = 0 states.";
+const SERIES =
+  "Cassam-Chenaï and Liévin, Int. J. Quantum Chem. 93, 245 (2003): generalised perturbation theory for rotation.";
 const DAVIDSON = "Davidson, J. Comput. Phys. 17, 87 (1975): the eigensolver.";
 const KICK = "Lively, Albareda, Sato, Kelly and Rubio, J. Phys. Chem. Lett. 12, 3074 (2021): spectra from a kick.";
 const BOSONS = "Alon, Streltsov and Cederbaum, Phys. Rev. A 77, 033613 (2008): MCTDHB.";
@@ -33,6 +37,12 @@ export const METHOD_PAPERS: Record<string, readonly string[]> = {
 
   icwf: [KICK],
 
+  "iterative-mctdh": [MCTDH, WODRASZKA],
+
+  jacobi: [VARIATIONAL],
+
+  "jacobi-wilson": ["Leforestier et al., J. Chem. Phys. 114, 2099 (2001): the Jacobi-Wilson method."],
+
   lanczos: [DVR, DAVIDSON],
 
   mctdh: [MCTDH, "Beck and Meyer, Z. Phys. D 42, 113 (1997): the constant mean field scheme."],
@@ -46,6 +56,8 @@ export const METHOD_PAPERS: Record<string, readonly string[]> = {
   mfci: ["Cassam-Chenaï and Liévin, Int. J. Quantum Chem. 93, 245 (2003): mean-field configuration interaction."],
 
   "mv-rpmd": ["Duke and Ananth, J. Phys. Chem. Lett. 6, 4219 (2015): mapping-variable ring polymers."],
+
+  radau: [VARIATIONAL],
 
   relaxation: [MCTDH, DAVIDSON],
 
@@ -72,6 +84,8 @@ export const METHOD_PAPERS: Record<string, readonly string[]> = {
 
   vscf: [VARIATIONAL],
 
+  watson: [VARIATIONAL],
+
   "x-tdh": [HARTREE],
 };
 
@@ -89,6 +103,8 @@ const FIELD_PAPERS: Partial<Record<keyof Result, readonly string[]>> = {
 
   metrology: [METROLOGY],
 
+  lineList: ["Cassam-Chenaï and Liévin, J. Chem. Phys. 136, 174309 (2012): effective dipoles and intensities."],
+
   molecule: ["Watson, Mol. Phys. 15, 479 (1968): the Hamiltonian in normal coordinates."],
 
   rates: [FLUX],
@@ -98,5 +114,6 @@ export function citationsOf(result: Result): string[] {
   const ofFields = Object.entries(FIELD_PAPERS).flatMap(([field, papers]) =>
     result[field as keyof Result] ? papers : [],
   );
-  return [...new Set([...(METHOD_PAPERS[result.method] ?? []), ...ofFields])];
+  const ofRotation = result.rotation ? [result.rotation.perturbation ? SERIES : WODRASZKA] : [];
+  return [...new Set([...(METHOD_PAPERS[result.method] ?? []), ...ofFields, ...ofRotation])];
 }

@@ -2,6 +2,7 @@
 
 import type { ComplexSeries, Density, Level, Result } from "../model/result.ts";
 import { type Display, plainText } from "./display.ts";
+import { lineColumns } from "./line-list.ts";
 import { rateTables } from "./rate-table.ts";
 
 export type Cell = string | number | undefined;
@@ -39,6 +40,7 @@ function levelColumns(levels: readonly Level[], { level: { name, scale } }: Disp
     [`above the lowest (${name})`, levels.map(({ energy }) => (energy - ground) * scale)],
     [`error (${name})`, levels.map(({ error }) => error && error * scale)],
     ["J", levels.map(({ J }) => J)],
+    ["species", levels.map(({ symmetry }) => symmetry)],
     ["label", levels.map(({ label }) => label)],
     ["squared transition dipole (au)", levels.map(({ intensity }) => intensity)],
     ["weight in the start", levels.map(({ weight }) => weight)],
@@ -144,6 +146,7 @@ export function resultTables(result: Result, display: Display): Map<string, Colu
     ]);
   }
   if (levels?.length) tables.set("levels", levelColumns(levels, display));
+  if (result.lineList) tables.set("lines", lineColumns(result.lineList, display.level));
   for (const [name, columns] of rateTables(result, display)) tables.set(name, columns);
   return tables;
 }

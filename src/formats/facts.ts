@@ -2,6 +2,7 @@
 
 import type { ErrorEstimate, Result } from "../model/result.ts";
 import { counted, type Display, displayUnit, printDuration, printRounded } from "./display.ts";
+import { rotationFacts } from "./line-list.ts";
 
 const MOST_STATES = 6;
 
@@ -55,6 +56,7 @@ export function factsOf(result: Result, display: Display, seconds?: number): str
     add("harmonic", wavenumbers(molecule.frequencies, 1));
     add("rotational", molecule.rotationalConstants && wavenumbers(molecule.rotationalConstants, 4));
   }
+  rows.push(...rotationFacts(result, display.level));
   add(
     "grids",
     points &&

@@ -14,8 +14,8 @@ const strength = ({ energy, intensity = 0 }: Level, lowest: Level): number =>
 /** A title row, and a row for each level. A column that does not apply is empty. */
 export function levelRows(levels: readonly Level[], unit: DisplayUnit): string[][] {
   const lowest = lowestOf(levels);
-  const fixed = (energy: number): string => (energy * unit.scale).toFixed(decimalsOf(unit));
   const rotating = levels.some(({ J }) => J !== 0);
+  const fixed = (energy: number): string => (energy * unit.scale).toFixed(decimalsOf(unit) + (rotating ? 2 : 0));
   const rows = levels.map((level, index) => [
     String(index),
     fixed(level.energy),
@@ -24,9 +24,20 @@ export function levelRows(levels: readonly Level[], unit: DisplayUnit): string[]
     rotating ? String(level.J) : "",
     level.intensity === undefined || level === lowest ? "" : strength(level, lowest).toFixed(3),
     level.weight === undefined ? "" : printRounded(level.weight, 4),
+    level.symmetry ?? "",
     level.spurious ? `${level.label} (spurious)` : level.label,
   ]);
-  const head = ["level", `energy (${unit.name})`, "above the lowest", "error", "J", "km/mol", "weight", "label"];
+  const head = [
+    "level",
+    `energy (${unit.name})`,
+    "above the lowest",
+    "error",
+    "J",
+    "km/mol",
+    "weight",
+    "species",
+    "label",
+  ];
   return [head, ...rows];
 }
 

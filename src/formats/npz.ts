@@ -91,6 +91,13 @@ export function resultArrays(result: Result): Uint8Array {
     if (levels.some((level) => level[key] !== undefined))
       add(`level_${key}`, real(levels.map((level) => Number(level[key] ?? (key === "spurious" ? 0 : Number.NaN)))));
   }
+  if (levels.some(({ symmetry }) => symmetry))
+    add("level_symmetry", texts(levels.map(({ symmetry = "" }) => symmetry)));
+  const { lines = [], states = [] } = result.lineList ?? {};
+  for (const key of lines.length > 0 ? (["energy", "intensity", "einsteinA", "upper", "lower"] as const) : [])
+    add(`line_${key}`, real(lines.map((line) => line[key])));
+  for (const key of lines.length > 0 ? (["energy", "J", "weight"] as const) : [])
+    add(`line_state_${key}`, real(states.map((state) => state[key])));
   // A fixed date makes equal results equal files.
   return zipSync(arrays, { level: 0, mtime: new Date(2000, 0, 1) });
 }

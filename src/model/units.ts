@@ -52,3 +52,5 @@ export function findUnit(name: string): Unit | undefined {
 export const LIGHT_SPEED = 137.035999679;
 /** A cross section that is integrated over energy, from atomic units to cm/molecule. */
 export const LINE_INTENSITY = 1e-16 * BOHR_IN_ANGSTROM * BOHR_IN_ANGSTROM * HARTREE_IN_WAVENUMBERS;
+/** A rate, from atomic units to 1/s. */
+export const UNIT_OF_RATE = 1e15 * FEMTOSECOND;

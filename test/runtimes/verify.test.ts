@@ -157,6 +157,17 @@ const chainLevels = (tolerance) => (result, job) => {
   );
 };
 
+/** J = 1 of the case "bent" lies at B + C, A + C and A + B, but for the zero-point motion. */
+function nearlyRigid({ levels }) {
+  const moments = [3e4 * 0.9 ** 2, 6e4 * 1.2 ** 2];
+  const [a, b, c] = [...moments, sum(moments)].map((moment) => 0.5 / moment);
+  near(
+    [b + c, a + c, a + b].map((rigid, at) => (levels[at + 1].energy - levels[0].energy) / rigid),
+    [1, 1, 1],
+    3e-3,
+  );
+}
+
 const JOB_ANSWERS = {
   "grid-chain": follows(chainPath, 1e-7),
   "grid-driven": follows((t) => 0.6 * cos(t) + (0.3 * (sin(1.7 * t) - 1.7 * sin(t))) / (1 - 1.7 ** 2), 1e-6),
@@ -214,6 +225,8 @@ const JOB_ANSWERS = {
   vci: chainLevels(1e-6),
   mfci: chainLevels(1e-5),
   contracted: chainLevels(1e-5),
+  "iterative-mctdh": chainLevels(1e-5),
+  ...Object.fromEntries(["watson", "watson-grid", "jacobi-wilson", "radau", "jacobi"].map((name) => [name, nearlyRigid])),
   vpt2(result) {
     const level = (n) => n + 0.5 + 1.5 * 0.003 * (n * n + n + 0.5) - 3.75 * 0.02 ** 2 * (n * n + n + 11 / 30);
     near(energies(result), series(3, level), 1e-12);

@@ -93,7 +93,7 @@ function partitionAt(kelvin: number, states: readonly LineState[], rest: Unliste
 }
 
 /** Of one molecule of the gas, integrated over energy. */
-export function intensityAt(
+function intensityAt(
   kelvin: number,
   partition: number,
   line: Pick<Line, "energy" | "strength">,
@@ -110,14 +110,17 @@ export function lineListOf(
   strengths: readonly Strength[],
   rest: Unlisted,
 ): { lineList: LineList; warnings: string[] } {
-  const partition = partitionAt(temperature, states, rest);
+  const partitions = [temperature, REFERENCE_TEMPERATURE].map((kelvin) => partitionAt(kelvin, states, rest));
+  const [partition] = partitions;
   const lines = strengths.flatMap(({ upper: first, lower: second, strength }): Line[] => {
     const [lower, upper] = [first, second].sort((a, b) => states[a].energy - states[b].energy);
     const energy = states[upper].energy - states[lower].energy;
-    const intensity = abundance * intensityAt(temperature, partition.total, { energy, strength }, states[lower].energy);
+    const [intensity, referenceIntensity] = [temperature, REFERENCE_TEMPERATURE].map(
+      (kelvin, at) => abundance * intensityAt(kelvin, partitions[at].total, { energy, strength }, states[lower].energy),
+    );
     const k = energy / LIGHT_SPEED;
     const einsteinA = (4 * k * k * k * strength) / (3 * states[upper].weight);
-    return intensity < least ? [] : [{ upper, lower, energy, strength, einsteinA, intensity }];
+    return intensity < least ? [] : [{ upper, lower, energy, strength, einsteinA, intensity, referenceIntensity }];
   });
   const share = 1 - partition.listed / partition.total;
   const warning = `The listed levels miss ${Math.round(100 * share)}% of the partition function. That part is estimated from a rigid rotor, and its lines are absent: raise "J" or "bands".`;
@@ -126,7 +129,6 @@ export function lineListOf(
       temperature,
       abundance,
       partition,
-      referencePartition: partitionAt(REFERENCE_TEMPERATURE, states, rest).total,
       ...(hitran && { hitran }),
       states,
       lines: lines.sort((a, b) => a.energy - b.energy),

@@ -28,13 +28,14 @@ import { Polyspherical } from "./polyspherical.ts";
 import { listed } from "./search.ts";
 import { type RotationSettings, readRotation, type Source } from "./settings.ts";
 
-const MOST_RUNGS = 5;
+/** A tolerance may be met early, so its search starts lower. */
+const RUNGS = { lowest: -3, usual: 0, highest: 5 };
 
 /** The functions of each length; of the angle, times its spread; the rays' states; and those of each k. */
 function sizesAt({ bands, J, states }: RotationSettings, rung: number) {
   const growth = pow(1.4, rung);
   const radial = 12 + 2 * rung + Math.floor(Math.sqrt(bands.to));
-  const kept = Math.ceil(growth * (J.to > 0 ? (states ?? 50 + 3 * bands.to) : bands.to + 1));
+  const kept = Math.max(bands.to + 1, Math.ceil(growth * (J.to > 0 ? (states ?? 50 + 3 * bands.to) : 0)));
   return {
     radial,
     angular: 4.6 + 0.7 * rung + 0.2 * Math.sqrt(bands.to),
@@ -277,14 +278,16 @@ export function* triatomicLevels(
   const settings = readRotation(model);
   const { summary, potential } = model.source as Source;
   const molecule = new Triatomic(model, spec);
-  let [rung, coarse, warnings] = [0, [] as Level[], [] as string[]];
+  const first = tolerance === Infinity ? RUNGS.usual : RUNGS.lowest;
+  let [rung, coarse, warnings] = [first, [] as Level[], [] as string[]];
   const carry = (carry: Carry): void => {
     [rung, coarse, warnings] = carry("rung", [rung, coarse, warnings] as const);
   };
   for (; ; rung++) {
     yield { fraction: 0, carry };
+    const done = rung - first;
     const [from, to] =
-      tolerance === Infinity ? [0.3 * rung, 0.3 + 0.7 * rung] : [rung / (rung + 2), (rung + 1) / (rung + 3)];
+      tolerance === Infinity ? [0.3 * done, 0.3 + 0.7 * done] : [done / (done + 4), (done + 1) / (done + 5)];
     const fine = yield* within(from, to, levelsAt(molecule, settings, rung));
     if (warnings.length === 0) warnings = molecule.surface.warnings;
     const compared = fine.map((level, at) => ({
@@ -294,7 +297,8 @@ export function* triatomicLevels(
     const levels = listed(compared, settings.count);
     const estimate = levels.reduce((most, { error }) => Math.max(most, error), 0);
     coarse = fine;
-    if (rung === 0 || (estimate > tolerance && rung < MOST_RUNGS && bytesAt(settings, rung + 1) <= memory)) continue;
+    if (rung === first || (estimate > tolerance && rung < RUNGS.highest && bytesAt(settings, rung + 1) <= memory))
+      continue;
     const description = `Included: ${potential.description}, and the exact kinetic energy of ${molecule.system.vectors.name} vectors, in Legendre functions.`;
     return {
       findings: { levels, molecule: { ...summary, description }, error: { estimate, kind: "comparison" }, warnings },

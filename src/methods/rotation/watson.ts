@@ -55,7 +55,7 @@ function solverRoute(model: Model, solver: Method, request: Request): Route {
     job: { ...model.job, dipole: undefined },
     task: { kind: "levels", count },
   });
-  const hasOwn = (solver === vci ? isTruncated(model) : solver.hasSettings?.(model)) ?? true;
+  const hasOwn = solver === vci ? isTruncated(model) : (solver.hasSettings?.(model) ?? true);
   const sizesItself = solver === vci && model.space.modes.every((_, mode) => isUnsized(model, mode));
   const requestAt = (rung: number): Request => {
     const aim = request.tolerance === undefined ? undefined : request.tolerance / 3;

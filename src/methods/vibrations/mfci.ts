@@ -7,12 +7,15 @@ import { UNSIZED_POINTS } from "../../model/basis.ts";
 import { InputError } from "../../model/errors.ts";
 import type { MfciStep } from "../../model/keys/vibrations.ts";
 import type { Model } from "../../model/model.ts";
+import type { Operator } from "../../model/operator.ts";
 import type { Level } from "../../model/result.ts";
 import { type Pieces, PiecewiseSolver, type Solved } from "../eigen/solver.ts";
 import type { Method, Request } from "../method.ts";
+import { betweenBlocks } from "./between.ts";
 import { effectiveHamiltonian } from "./effective.ts";
 import { eigenstateBytes, reporting } from "./eigenstates.ts";
 import { configurationLabel } from "./labels.ts";
+import { betweenFunctions, freeFactors, type ModalOperator } from "./modal-operator.ts";
 import { buildModals, freeModals, type Modals, plainModes } from "./modals.ts";
 import { contract, fieldOn, Group, type Part, productsWithin, type Stage } from "./partition.ts";
 import { DEFAULT_ACCURACY, levelCount } from "./primitives.ts";
@@ -41,11 +44,16 @@ function firstStage(modals: Modals): Stage {
 
 class Sequence {
   readonly warnings = new Set<string>();
+  readonly model: Model;
+  stage: Stage;
+  /** For a rotating molecule, once a last step has joined all groups. */
+  between: Solved["between"];
+  /** The steps so far, through which the operators of rotation are taken later. */
+  readonly #taken: { groups: readonly Group[]; keeps: readonly number[] }[] = [];
 
-  constructor(
-    readonly model: Model,
-    public stage: Stage,
-  ) {}
+  constructor(readonly modals: Modals) {
+    [this.model, this.stage] = [modals.model, firstStage(modals)];
+  }
 
   /** The step's groups, each in the field of the others, with the states that `reach` and `count` ask for. */
   *#meanFields(step: MfciStep, path: string, wanted: (group: Group) => [count: number, reach: number]): Work<Group[]> {
@@ -70,8 +78,32 @@ class Sequence {
   #advance(groups: readonly Group[], keeps: readonly number[]): void {
     const old = this.stage;
     this.stage = contract(groups, keeps);
-    for (const group of groups) group.free();
+    this.#retire(groups, keeps);
     freeModals(old);
+  }
+
+  #retire(groups: readonly Group[], keeps: readonly number[]): void {
+    const isNeeded = this.model.job.rotation !== undefined;
+    if (isNeeded) this.#taken.push({ groups, keeps });
+    for (const group of groups) group[isNeeded ? "forget" : "free"]();
+  }
+
+  /** The operator in the parts of the last step. Its factors are kept. */
+  #contracted(terms: Operator): ModalOperator {
+    const { space, functions } = this.modals;
+    return this.#taken.slice(0, -1).reduce(
+      (hamiltonian, { groups, keeps }) => {
+        const next = contract(groups, keeps, { ...this.stage, hamiltonian, dipole: [] });
+        for (const group of groups) group.forget();
+        freeFactors(hamiltonian);
+        return next.hamiltonian;
+      },
+      betweenFunctions(space, terms, functions),
+    );
+  }
+
+  free(): void {
+    for (const group of this.#taken.flatMap(({ groups }) => groups)) group.free();
   }
 
   /** Each part alone, in the eigenstates of its effective Hamiltonian if `isActive`. */
@@ -137,8 +169,16 @@ class Sequence {
       this.warnings.add("Intensities need a last step that joins all groups.");
     const sizes = this.stage.parts.map(({ energies }) => energies.length);
     const dipole = groups.length === 1 ? this.stage.dipole : [];
-    const levels = levelsOf({ model, sizes, dipole }, [{ set: group.set, vectors, energies: values }], count, labelOf);
-    for (const used of groups) used.free();
+    const blocks = [{ set: group.set, vectors, energies: values }];
+    const levels = levelsOf({ model, sizes, dipole }, blocks, count, labelOf);
+    this.#retire(groups, []);
+    if (model.job.rotation && groups.length === 1)
+      this.between = (terms) => {
+        const operator = this.#contracted(terms);
+        const matrix = betweenBlocks(operator, sizes, blocks, count);
+        freeFactors(operator);
+        return matrix;
+      };
     return levels;
   }
 }
@@ -159,14 +199,14 @@ function* givenLevels(model: Model, given: readonly MfciStep[]): Pieces<Solved> 
     const highest = Math.min(quanta, Math.ceil(((plain[mode] ? 1 : 2) * energy) / probe.costs[mode][1]) || 0);
     return highest < Infinity ? Math.max(2, highest + 1) : Math.max(UNSIZED_POINTS, model.space.sizes[mode]);
   });
-  const sequence = new Sequence(model, firstStage(modals));
+  const sequence = new Sequence(modals);
   for (const [index, step] of steps.slice(0, -1).entries())
     yield* reporting(index / steps.length, sequence.contract(step, `mfci.steps.${index}`));
   const levels = yield* reporting(
     1 - 1 / steps.length,
     sequence.finish(steps[steps.length - 1], `mfci.steps.${given.length - 1}`),
   );
-  return { findings: { levels, warnings: [...sequence.warnings] } };
+  return { findings: { levels, warnings: [...sequence.warnings] }, between: sequence.between };
 }
 
 /** Groups of neighbouring frequencies and then all together, with one rising threshold on the energy. */
@@ -177,6 +217,7 @@ function* automaticLevels(model: Model, { tolerance }: Request): Pieces<Solved> 
   const fastest = Math.max(...frequencies) || probe.quantum;
   const highest = costOf(probe.costs, lowestConfigurations(probe.costs, count).at(-1) as Uint16Array);
   const groups = groupsByFrequency(frequencies).map((modes) => modes.map((mode) => names[mode]));
+  let last: Sequence | undefined;
   function* rung(index: number) {
     // Each step lets in another quantum of every mode.
     const energy = highest + 1.03 * (index + 1) * fastest;
@@ -186,7 +227,7 @@ function* automaticLevels(model: Model, { tolerance }: Request): Pieces<Solved> 
       plain,
       (mode) => 2 + Math.ceil(((plain[mode] ? 1 : 2) * wider) / frequencies[mode]),
     );
-    const sequence = new Sequence(model, firstStage(modals));
+    const sequence = new Sequence(modals);
     const step = { groups, energy: wider, keep: energy };
     const fits = (parts: readonly Part[], most: number): boolean =>
       (productsWithin(parts, { energy: most, quanta: Infinity })?.length ?? Infinity) <= MOST_AUTOMATIC * parts.length;
@@ -197,19 +238,24 @@ function* automaticLevels(model: Model, { tolerance }: Request): Pieces<Solved> 
     if (!fits(sequence.stage.parts, energy)) return undefined;
     const levels = yield* reporting(index / (index + 4), sequence.finish({ groups: [names], energy }, "method"));
     freeModals(sequence.stage);
+    last?.free();
+    last = sequence;
     return { levels };
   }
   const findings = yield* refined(rung, tolerance ?? DEFAULT_ACCURACY * probe.quantum, STRIDE);
   if (!findings)
     throw new InputError('This model is too large for mfci without "mfci.steps"; vci can treat it.', "method");
-  return { findings };
+  return { findings, between: last?.between };
+}
+
+function search(model: Model, request: Request): Pieces<Solved> {
+  const steps = request.tolerance === undefined ? model.job.mfci?.steps : undefined;
+  return steps ? givenLevels(model, steps) : automaticLevels(model, request);
 }
 
 export const mfci: Method = {
   refuses: configurationsRefusal,
   memory: (model) => eigenstateBytes(levelCount(model), levelCount(model)),
-  start(model, request) {
-    const steps = request.tolerance === undefined ? model.job.mfci?.steps : undefined;
-    return new PiecewiseSolver(steps ? givenLevels(model, steps) : automaticLevels(model, request));
-  },
+  search,
+  start: (model, request) => new PiecewiseSolver(search(model, request)),
 };

@@ -152,8 +152,15 @@ export class Group {
     };
   }
 
+  /** Frees the matrices of the products, which are made again if they are needed. */
+  forget(): void {
+    for (const matrix of this.#matrices.values()) matrix.free();
+    this.#matrices.clear();
+  }
+
   free(): void {
-    for (const used of [this.set, this.states?.vectors, ...this.#matrices.values()]) used?.free();
+    this.forget();
+    for (const used of [this.set, this.states?.vectors]) used?.free();
   }
 }
 
@@ -182,9 +189,8 @@ export function fieldOn(group: Group, groups: readonly Group[], order: number): 
 }
 
 /** The stage in which each solved group is one part. Its factors are kept. */
-export function contract(groups: readonly Group[], keeps: readonly number[]): Stage {
+export function contract(groups: readonly Group[], keeps: readonly number[], stage = groups[0].stage): Stage {
   return scope(() => {
-    const { stage } = groups[0];
     const contractions = groups.map((group, index) => group.contracted(index, keeps[index]));
     const transformed = (operator: ModalOperator): ModalOperator =>
       operator.map(({ coefficient, factors }) => ({

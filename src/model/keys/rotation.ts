@@ -107,6 +107,8 @@ export interface Line {
   einsteinA: number;
   /** The cross section of one molecule of the gas, integrated over energy. */
   intensity: number;
+  /** The same at 296 K, the temperature of a HITRAN file. */
+  referenceIntensity: number;
 }
 
 export interface LineList {
@@ -115,8 +117,6 @@ export interface LineList {
   abundance: number;
   /** At `temperature`: the whole sum, and the share of `states` in it. The rest is estimated from a rigid rotor. */
   partition: { total: number; listed: number };
-  /** The whole sum at 296 K, the temperature of a HITRAN file. */
-  referencePartition: number;
   hitran?: LinesSpec["hitran"];
   states: LineState[];
   /** By rising energy. */

@@ -29,6 +29,18 @@ const spinBoson = (keys: Partial<Job>): Job => ({
 const HIDDEN_CHAIN =
   "(p(x1)^2 + p(x2)^2) / 2 + sqrt(1 + (x1^2 + x2^2 + 0.46 * x1 * x2) * (1 + (x1^2 + x2^2 + 0.46 * x1 * x2) / 4))";
 
+/** Bent XY2 with heavy atoms, and so nearly a rigid rotor. */
+const bent = (keys: Partial<Job>, order: number | "exact" = "exact"): Job => ({
+  molecule: {
+    atoms: [0, 1.2, -1.2].map((y) => ({ mass: y ? 3e4 : 6e4, position: [0, y, y ? 0.9 : 0] })),
+    coordinates: { a: { distance: [1, 2] }, b: { distance: [1, 3] }, c: { distance: [2, 3] } },
+    potential: "2 * ((a - 1.5)^2 + (b - 1.5)^2) + (c - 2.4)^2",
+    order,
+  },
+  rotation: { J: 1, states: 6 },
+  ...keys,
+});
+
 export const JOB_CASES: Record<string, Job> = {
   "grid-chain": chain(4, 10, { method: "grid", propagate }),
   "grid-driven": chain(1, 24, {
@@ -117,5 +129,16 @@ export const JOB_CASES: Record<string, Job> = {
   vci: chain(4, 9, { method: "vci", levels: 4, tolerance: 1e-6 }),
   mfci: chain(3, 8, { method: "mfci", levels: 3, tolerance: 1e-5 }),
   contracted: chain(3, 8, { method: "contracted", levels: 3, tolerance: 1e-5 }),
+  watson: bent({ method: "watson", vci: { quanta: 4 }, rotation: { J: 1, states: 6, order: 3, inertiaOrder: 2 } }, 4),
+  "watson-grid": bent({ method: "watson", pruned: { quanta: 4 } }),
+  "jacobi-wilson": bent({ method: "jacobi-wilson", pruned: { quanta: 4 } }),
+  radau: bent({ method: "radau", tolerance: 1e-4 }),
+  jacobi: bent({ method: "jacobi", tolerance: 1e-4 }),
+  "iterative-mctdh": chain(2, 9, {
+    method: "iterative-mctdh",
+    levels: 2,
+    mctdh: { functions: 5 },
+    iteration: { packets: 2, blocks: 3 },
+  }),
   vpt2: chain(1, 12, { method: "vpt2", hamiltonian: "(p(x1)^2 + x1^2) / 2 + 0.02 * x1^3 + 0.003 * x1^4", levels: 3 }),
 };

@@ -3,6 +3,7 @@
 import { scaledBy } from "../../formats/csv.ts";
 import type { Display } from "../../formats/display.ts";
 import { infraredBands, lowestOf } from "../../formats/level-table.ts";
+import { branchesOf } from "../../formats/line-list.ts";
 import type { Result } from "../../model/result.ts";
 import { chartsByShape } from "./by-shape.ts";
 import { type Chart, type Curve, columnsOf, legible, modulus, partsOf, type Sheet, sheetOf } from "./chart.ts";
@@ -86,6 +87,34 @@ const FIELDS: Fields = {
       },
     ];
   },
+
+  lineList: (list, { display: { level: unit } }) => {
+    const { unit: strength, branches } = branchesOf(list, unit);
+    return [
+      {
+        id: `spectrum:lines in ${strength}`,
+        title: `Lines at ${Number(list.temperature.toPrecision(5))} K`,
+        x: { name: "energy", unit: unit.name },
+        y: { name: "intensity", unit: strength },
+        curves: branches.map((branch) => ({ ...branch, style: "sticks" })),
+      },
+    ];
+  },
+
+  rotation: ({ perturbation: { order, series } = { order: 0, series: [] } }, { display: { level: unit } }) => [
+    {
+      id: "series",
+      title: "Terms of the perturbation series",
+      x: { name: "J" },
+      y: { name: "largest shift of a level", unit: unit.name, log: true },
+      curves: Array.from({ length: Math.max(0, order - 1) }, (_, at) => ({
+        name: `order ${at + 2}`,
+        x: series.map(({ J }) => J),
+        y: series.map(({ terms }) => terms[at + 1] * unit.scale),
+      })),
+      minor: true,
+    },
+  ],
 
   expectations: (all, { overTime }) => {
     const named = Object.entries(all).map(([name, series]) => ({ key: name, name: `⟨${name}⟩`, series }));

@@ -4,9 +4,12 @@ import { citationsOf } from "../../formats/citations.ts";
 import type { Display } from "../../formats/display.ts";
 import { factsOf } from "../../formats/facts.ts";
 import { levelRows } from "../../formats/level-table.ts";
+import { strongestRows } from "../../formats/line-list.ts";
 import type { Result } from "../../model/result.ts";
 import { type Markup, node, table } from "./markup.ts";
 import type { Shown } from "./shown.ts";
+
+const MOST_LINES = 100;
 
 export function warningsOf({ result, spectrum }: Shown): Markup | undefined {
   const warnings = [...(result.warnings ?? []), ...((result.fingerprint && spectrum?.warnings) || [])];
@@ -37,12 +40,17 @@ export interface Section {
   wide?: boolean;
 }
 
-export function tablesOf({ levels, rates }: Partial<Result>, display: Display): Section[] {
+export function tablesOf({ levels, lineList, rates }: Partial<Result>, display: Display): Section[] {
   const section = (id: string, title: string, rows: string[][]): Section[] =>
     rows.length > 1 ? [{ id, title, markup: table(rows, title) }] : [];
   const short = (value?: number, digits = 4): string => value?.toExponential(digits) ?? "";
   return [
     ...section("levels:table", "Table of levels", levels?.length ? levelRows(levels, display.level) : []),
+    ...section(
+      "lines:table",
+      "The strongest lines",
+      lineList ? strongestRows(lineList, display.level, MOST_LINES) : [],
+    ),
     ...section("rates:table", "Table of rates", [
       ["T (K)", "k Qr (au)", "relative error", "Qr (au)", "k (au)"],
       ...(rates ?? []).map(({ temperature, kQr, error, Qr, k }) => [
