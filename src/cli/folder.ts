@@ -25,7 +25,7 @@ export const RUN_FILE = "run.json";
 export const CHECKPOINT_FILE = "checkpoint";
 
 const TABLES =
-  "populations|autocorrelation|spectrum|levels|lines|expectations|cross-correlations|natural-populations|moments|packets|flux|flux-spectrum|density-.*";
+  "populations|autocorrelation|spectrum|levels|lines|expectations|cross-correlations|natural-populations|moments|packets|flux|flux-spectrum|gaps|response|absorption|density-.*";
 const RESULT_FILE = new RegExp(
   `^(result\\.(json|npz)|run\\.json|report\\.html|tree\\.yaml|lines\\.(par|states|trans)|restart|checkpoint|(${TABLES})\\.csv|(${HEIDELBERG_FILES.join("|")})(\\.txt)?)$`,
   "i",

@@ -51,6 +51,16 @@ program
   .option("--json", "print the result as JSON")
   .action(async (folder, flags) => (await import("./resume.ts")).resumeCommand(folder, flags));
 
+addJobFlags(program.command("compare").description("run a job by several methods, and show how far they are apart"))
+  .requiredOption("--methods <names>", "such as grid,ehrenfest,gdtwa")
+  .option("--time-limit <seconds>", "stop refining each method after this long", positive)
+  .option("--threads <n>", "the number of threads (default: one for each core)", whole(1))
+  .option("--memory <size>", "the most memory to use, such as 500MB", bytes)
+  .option("-o, --out <dir>", "write the table, the curves and the results into this folder")
+  .option("-w, --overwrite", "replace a comparison that is already there")
+  .option("--json", "print the table and the results as JSON")
+  .action(async (file, flags) => (await import("./compare.ts")).compareCommand(file, flags));
+
 addJobFlags(program.command("check").description("print the model as understood and its memory need, without running"))
   .option("--memory <size>", "the most memory to use, such as 500MB", bytes)
   .option("--all", "print every term, however many there are")

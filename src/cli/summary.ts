@@ -67,6 +67,10 @@ export function printSummary(
     ...(levels?.length ? levelSections(levels, display.level) : [populationPlot(result, display.time)]),
     ...lineSections(result, display.level),
     ...rateSections(result, display),
+    result.absorption &&
+      plot(`Cross section (bohr^2) against energy (${display.energy.name})`, [
+        { x: scaledBy(result.absorption.energy, display.energy.scale), y: result.absorption.crossSection },
+      ]),
     spectrum && plotSpectrum(spectrum, display.energy),
   ];
   return sections.filter(Boolean).join("\n\n");

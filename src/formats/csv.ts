@@ -90,9 +90,25 @@ export function resultTables(result: Result, display: Display): Map<string, Colu
       ["norm", result.norm],
       [`energy (${unit.name})`, scaledBy(result.energy, unit.scale)],
       ...byState("population", result.populations ?? []),
+      ...byState("standard error", result.standardErrors?.populations ?? []),
+      ...byState("spread", result.populationSpread ?? []),
     ]);
   }
-  overTime("expectations", named(result.expectations));
+  overTime("expectations", [
+    ...named(result.expectations),
+    ...named(result.standardErrors?.expectations).map(([title, cells]): Column => [`standard error ${title}`, cells]),
+  ]);
+  overTime(
+    "gaps",
+    result.gaps?.map((series, index): Column => [`gap ${index + 1} (${unit.name})`, scaledBy(series, unit.scale)]),
+  );
+  overTime("response", result.response && [["response (au)", result.response]]);
+  if (result.absorption) {
+    tables.set("absorption", [
+      [`energy (${unit.name})`, scaledBy(result.absorption.energy, unit.scale)],
+      ["cross section (bohr^2)", result.absorption.crossSection],
+    ]);
+  }
   overTime("cross-correlations", named(result.crossCorrelations));
   overTime(
     "natural-populations",

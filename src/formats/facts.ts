@@ -77,7 +77,7 @@ export function factsOf(result: Result, display: Display, seconds?: number): str
     const parts = [
       `${trajectories}, seed ${seed}`,
       failed > 0 && `${failed} failed`,
-      step && `step ${printRounded(step * display.time.scale, 3)} ${display.time.name}`,
+      step && `${result.gaps ? "interval" : "step"} ${printRounded(step * display.time.scale, 3)} ${display.time.name}`,
       temperature && `${printRounded(temperature, 5)} K`,
       sign && `mean sign ${printRounded(sign, 3)}`,
     ];

@@ -48,6 +48,8 @@ export interface Solver {
   drain?(): Frame[];
   /** The pass that its last piece belonged to, if it makes several. */
   readonly pass?: number;
+  /** Frees what lives outside the run's owner, however the run ends. */
+  close?(): void;
   /** True at a pause where it cannot be carried. Before the first piece, it always can. */
   readonly midway?: boolean;
 }

@@ -3,6 +3,7 @@
 import { InputError } from "./errors.ts";
 import type { Functions } from "./externals.ts";
 import type { Job } from "./job.ts";
+import type { SolventCallback } from "./keys/trajectories.ts";
 import type { Elaborated } from "./molecule/elaborate.ts";
 import { clocksOf, type Operator } from "./operator.ts";
 import { Space } from "./space.ts";
@@ -28,6 +29,8 @@ export interface Model {
   warnings: readonly string[];
   /** The molecule from which the job's modes and Hamiltonian were derived. */
   source?: Omit<Elaborated, "job">;
+  /** The user's own solvent. */
+  solvent?: SolventCallback;
   /** The densities that frames are to carry. */
   watch?: boolean | (string | string[])[];
 }

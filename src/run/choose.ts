@@ -44,6 +44,10 @@ async function load(name: string, { task, job }: Model): Promise<Method> {
   if (!loader) throw new InputError(`Unknown method "${name}".${suggestion(name, METHODS.keys())}`, "method");
   const method = await loader(task.kind);
   if (job.rate) return (await import("./rates/method.ts")).forRates(name, method);
+  if (job.propagate && (job.kick || job.solvent)) {
+    const kicked = job.kick && !method.takesKick ? (await import("./kick/method.ts")).withKick(method) : method;
+    return job.solvent ? (await import("./solvent/method.ts")).inSolvent(name, kicked) : kicked;
+  }
   return job.rotation ? (await import("../methods/rotation/watson.ts")).rotating(method) : method;
 }
 

@@ -1,7 +1,7 @@
 import { InputError, suggestion } from "../model/errors.ts";
 import type { Functions } from "../model/externals.ts";
 import type { Job, Quantity, TreeSpec } from "../model/job.ts";
-import { SAMPLING_METHODS } from "../model/keys/trajectories.ts";
+import { SAMPLING_METHODS, type SolventCallback } from "../model/keys/trajectories.ts";
 import type { Frame, Progress } from "../model/result.ts";
 
 /** Each has a flag of the same name, and overrides the job. */
@@ -22,6 +22,8 @@ export interface JobOptions {
 }
 
 export interface RunOptions extends JobOptions {
+  /** The user's own molecular dynamics, as the source of the gaps of the job's `solvent`. */
+  solvent?: SolventCallback;
   /** How many threads share the work; the bits do not depend on it. By default, one for each core. */
   threads?: number;
   /** The bytes that the run may use. */

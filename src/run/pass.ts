@@ -62,11 +62,15 @@ export function* drive(model: Model, stepper: Propagator | Solver, pass: number,
     return yield* watched(model, stepper, relax(model, relaxation, stepper, pass, tolerance));
   }
   const carry = (carry: Carry): void => stepper.carry(carry.part("method"));
-  for (let fraction = 0; ; fraction = stepper.advance()) {
-    const frames = stepper.drain?.().map((frame) => ({ ...frame, pass: pass + frame.pass })) ?? [];
-    const progress = { pass: pass + (stepper.pass ?? 0), fraction };
-    yield { progress, frames, carry: fraction >= 1 || stepper.midway ? undefined : carry };
-    if (fraction >= 1) break;
+  try {
+    for (let fraction = 0; ; fraction = stepper.advance()) {
+      const frames = stepper.drain?.().map((frame) => ({ ...frame, pass: pass + frame.pass })) ?? [];
+      const progress = { pass: pass + (stepper.pass ?? 0), fraction };
+      yield { progress, frames, carry: fraction >= 1 || stepper.midway ? undefined : carry };
+      if (fraction >= 1) break;
+    }
+  } finally {
+    stepper.close?.();
   }
   const edges = stepper.state && new EdgeWatch(model.space);
   if (stepper.state) edges?.look(stepper.state);

@@ -39,10 +39,16 @@ export async function modelAndChoice(
   source?: Model["source"],
 ): Promise<Pick<Prepared, "model" | "choice">> {
   const build = await withExtras(job, (plain) => buildModel(plain, options.functions));
-  const model = await withWatch(
-    owner.run(() => ({ ...build(job), source })),
+  const { solvent } = options;
+  if (solvent && !job.solvent) throw new InputError('A solvent of your own needs the job\'s key "solvent".');
+  let model = await withWatch(
+    owner.run(() => ({ ...build(job), source, solvent })),
     options.watch,
   );
+  if (job.solvent && job.propagate) {
+    const { withMeanGaps } = await import("./solvent/snapshots.ts");
+    model = owner.run(() => withMeanGaps(model));
+  }
   const choice = await choose(model, options, (question) => owner.run(question));
   return { model: { ...model, warnings: [...model.warnings, ...unusedWarnings(model, choice.name, options)] }, choice };
 }

@@ -12,6 +12,7 @@ export type ResumeOptions = Pick<
   | "threads"
   | "timeLimit"
   | "functions"
+  | "solvent"
   | "signal"
   | "onFrame"
   | "onProgress"
@@ -27,11 +28,11 @@ export async function* resumed(
 ): AsyncGenerator<Frame, Result, void> {
   const { Keeper } = await import("./checkpoint/keeper.ts");
   const { until = from.options.until, threads, timeLimit, functions, signal, checkpointEvery } = given;
-  const { onFrame, onProgress, onCheckpoint } = given;
+  const { onFrame, onProgress, onCheckpoint, solvent } = given;
   if (from.result && until === from.options.until) return from.result;
   const options: RunOptions = {
     ...{ ...from.options, until, threads, timeLimit, functions, signal, checkpointEvery },
-    ...{ onFrame, onProgress, onCheckpoint },
+    ...{ onFrame, onProgress, onCheckpoint, solvent },
   };
   const keeper = new Keeper(from.job, options, { notes: from.notes, ...keeping, from });
   return yield* running(from.job, options, { ...hooks, keeper });

@@ -35,7 +35,7 @@ export function unusedWarnings({ job, task }: Model, method: string, { timeLimit
       return job.origins?.[key]?.file === `--${key}` && !isUsed && `The method ${method} has no use for --${key}.`;
     }),
     ...(["kick", "solvent"] as const).map(
-      (key) => job[key] && task.kind !== "propagate" && `The job's "${key}" acts only in a propagation.`,
+      (key) => job[key] && !job.propagate && `The job's "${key}" acts only in a propagation.`,
     ),
     levels &&
       !job.particles &&

@@ -17,7 +17,7 @@ import { loadNetwork } from "./stored.ts";
 import type { Wavefunction } from "./wavefunction.ts";
 import type { WholeStart } from "./whole-start.ts";
 
-function applied(space: Space, { factors, clock, potential, place }: Term, network: Network): Network {
+export function applied(space: Space, { factors, clock, potential, place }: Term, network: Network): Network {
   if (clock || potential)
     throw new InputError("An operator on the start must be a sum of products, and constant in time.", place);
   return factors.reduce(
@@ -29,7 +29,7 @@ function applied(space: Space, { factors, clock, potential, place }: Term, netwo
   );
 }
 
-function restartNetwork(space: Space, { restart = [], start = {} }: Job): Network {
+export function restartNetwork(space: Space, { restart = [], start = {} }: Job): Network {
   const other = Object.entries(start).find(([key, value]) => key !== "apply" && value !== undefined);
   if (other)
     throw new InputError(`Beside "restart", the start may have only "apply", not "${other[0]}".`, `start.${other[0]}`);

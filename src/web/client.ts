@@ -10,7 +10,7 @@ import { errorOf, type Listener, type Runner } from "./protocol.ts";
 /** `run`, in a worker. Frames and progress reach the callbacks while it is under way. */
 export async function runInWorker(job: Job, options: RunOptions = {}): Promise<Result> {
   const { signal, onFrame, onProgress, ...settings } = options;
-  if (Object.keys(settings.functions ?? {}).length > 0) {
+  if (Object.keys(settings.functions ?? {}).length > 0 || settings.solvent) {
     throw new InputError(
       "Functions cannot be sent to a worker. Use run(), here or in a worker of your own.",
       "functions",

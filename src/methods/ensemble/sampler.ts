@@ -7,7 +7,9 @@ import { Tensor } from "../../../bindings/tensor.ts";
 import type { Carry } from "../../model/carry.ts";
 import type { Model } from "../../model/model.ts";
 import type { Findings, Frame } from "../../model/result.ts";
+import type { EdgeWeight } from "../../tensor/wavefunction.ts";
 import type { Ensemble, Solver } from "../method.ts";
+import { distinct } from "../unrecorded.ts";
 import { findingsOf, Table } from "./table.ts";
 
 /** What draws the samples. `Plan` is plain data that it settles first, from the job alone. */
@@ -26,12 +28,17 @@ export interface Source<Plan> {
   plan(): Generator<number | undefined, Plan>;
   /** The tallies of one or more chunks, from sample `first` and not beyond `end`. */
   draw(plan: Plan, first: number, end: number): Generator<number | undefined, Tensor>;
+  /** The warnings of the samples so far. `draw` adds to them. */
+  remarks?: string[];
+  /** For each mode, the samples' mean weights at the edges of its grid. */
+  edges?(table: Table): EdgeWeight[];
   findings(plan: Plan, table: Table): Findings;
 }
 
 interface Sums<Plan> {
   plan: Plan;
   tally: number[];
+  remarks: string[];
 }
 
 const MOST_PARTS = 256;
@@ -44,8 +51,13 @@ const partSize = <Plan>({ count, leastPart, growth }: Source<Plan>): number =>
 const emptyTally = <Plan>({ names, times }: Source<Plan>): Tensor =>
   Tensor.zeros([TALLY_HEAD + 2 * names.length * times.length], 1);
 
-function framesOf({ time = [], norm = [], energy = [], populations = [], ...rest }: Findings, pass: number): Frame[] {
+export function framesOf(
+  { time = [], norm = [], energy = [], populations = [], ...rest }: Findings,
+  pass: number,
+): Frame[] {
   const { expectations = {}, autocorrelation: { time: lags = [], re = [], im = [] } = {} } = rest;
+  const stride = lags.length < time.length ? Math.round(lags[1] / (time[1] - time[0])) : 1;
+  const known = (index: number): number => (index === time.length ? lags.length : Math.ceil(index / stride));
   return time.map((at, index) => ({
     ...{ pass, time: at, norm: norm[index], energy: energy[index] },
     populations: populations.map((series) => series[index]),
@@ -53,12 +65,20 @@ function framesOf({ time = [], norm = [], energy = [], populations = [], ...rest
       Object.entries(expectations).map(([name, series]) => [name, { re: series.re[index], im: series.im[index] }]),
     ),
     autocorrelation: {
-      time: lags.slice(index, index + 1),
-      re: re.slice(index, index + 1),
-      im: im.slice(index, index + 1),
+      time: lags.slice(known(index), known(index + 1)),
+      re: re.slice(known(index), known(index + 1)),
+      im: im.slice(known(index), known(index + 1)),
     },
   }));
 }
+
+/** A stand-in for a wave function, of which the runner asks only this. */
+export const stateWithEdges = (weights: readonly EdgeWeight[]): NonNullable<Solver["state"]> => ({
+  visitModes() {},
+  visitEdges(visit) {
+    for (const [mode, weight] of weights.entries()) visit(mode, weight);
+  },
+});
 
 export class Sampler<Plan> implements Solver {
   readonly kind = "solver";
@@ -79,6 +99,15 @@ export class Sampler<Plan> implements Solver {
     [this.#whole, this.#part] = [emptyTally(source).keep(), emptyTally(source).keep()];
     // Whole parts, so that more can follow.
     if (source.growth) this.#end = Math.min(source.growth.most, source.leastPart * Math.ceil(end / source.leastPart));
+  }
+
+  get state(): Solver["state"] {
+    const weights = this.#source.edges?.(this.#table());
+    return weights && stateWithEdges(weights);
+  }
+
+  close(): void {
+    this.#pending?.return();
   }
 
   get midway(): boolean {
@@ -138,7 +167,13 @@ export class Sampler<Plan> implements Solver {
   drain(): Frame[] {
     const [passes, shown] = this.#shown;
     const complete = this.#complete;
-    if (this.#first > 0 || complete <= shown || (complete < 4 * shown && this.#next < this.#end)) return [];
+    if (
+      this.#first > 0 ||
+      !this.#source.names.includes("population 0") ||
+      complete <= shown ||
+      (complete < 4 * shown && this.#next < this.#end)
+    )
+      return [];
     this.#shown = [passes + 1, complete];
     return framesOf(findingsOf(this.#source.model, this.#table()), passes);
   }
@@ -146,18 +181,23 @@ export class Sampler<Plan> implements Solver {
   carry(carry: Carry): void {
     [this.#next, this.#end, this.#fraction] = carry("samples", [this.#next, this.#end, this.#fraction]);
     [this.#plan, this.#shown] = carry("plan", [this.#plan, this.#shown] as const);
+    carry.into("remarks", this.#source.remarks ?? []);
     carry.into("whole", this.#whole);
     carry.into("part", this.#part);
   }
 
   sums(): Sums<Plan> {
-    return { plan: this.#plan as Plan, tally: Array.from(this.#whole.re) };
+    return { plan: this.#plan as Plan, tally: Array.from(this.#whole.re), remarks: this.#source.remarks ?? [] };
   }
 
   findings(): Findings {
     return this.#source.findings(this.#plan as Plan, this.#table());
   }
 }
+
+/** Bases that grow would have to grow in all parts alike, so an ensemble on such grids is not cut. */
+export const isSized = ({ job }: Model): boolean =>
+  Object.values(job.modes ?? {}).every((spec) => spec.points !== undefined && !("grows" in spec && spec.grows));
 
 /** `make` is called in the memory of whoever runs a part, or joins them. */
 export function ensembleOf<Plan>(make: () => Source<Plan>): Ensemble<Sums<Plan>> | undefined {
@@ -173,7 +213,9 @@ export function ensembleOf<Plan>(make: () => Source<Plan>): Ensemble<Sums<Plan>>
       const whole = emptyTally(source);
       for (const [part, { tally }] of sums.entries())
         scope(() => mergeTally(whole, part * size, Tensor.from([tally.length], tally), 0, endOf(part) - part * size));
-      return make().findings(sums[0].plan, new Table(names, times, count, whole.re.slice()));
+      const joined = make();
+      joined.remarks?.push(...distinct(sums.flatMap(({ remarks }) => remarks)));
+      return joined.findings(sums[0].plan, new Table(names, times, count, whole.re.slice()));
     },
   };
 }

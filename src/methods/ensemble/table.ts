@@ -1,10 +1,12 @@
 // An ensemble's tally, read as means with standard errors, and as the fields of a result.
 
 import { TALLY_HEAD } from "../../../bindings/swarm.ts";
+import { Tensor } from "../../../bindings/tensor.ts";
 import { InputError } from "../../model/errors.ts";
 import type { Means } from "../../model/keys/trajectories.ts";
 import type { Model } from "../../model/model.ts";
 import type { Findings } from "../../model/result.ts";
+import type { EdgeWeight } from "../../tensor/wavefunction.ts";
 
 export interface Estimate {
   mean: number[];
@@ -88,20 +90,83 @@ function meansOf({ space, expectations }: Model, table: Table, part: keyof Estim
   const squares = table.estimate("squared norm");
   const norm = squares.mean.map((square) => (table.has("squared norm") ? Math.sqrt(square) : 1));
   const gaps = table.names.filter((name) => name.startsWith("gap "));
+  const ofState = table.names.some((name) => name.startsWith("population "));
   return {
-    norm: part === "mean" ? norm : squares.error.map((error, time) => error && error / (2 * norm[time])),
-    energy: series("energy"),
-    populations: space.names.states.map((_, state) => series(`population ${state}`)),
-    ...(expectations.size > 0 && {
-      expectations: Object.fromEntries(
-        [...expectations.keys()].map((name, index) => [name, complexSeries(`expectation ${index}`)]),
-      ),
+    ...(ofState && {
+      norm: part === "mean" ? norm : squares.error.map((error, time) => error && error / (2 * norm[time])),
+      energy: series("energy"),
+      populations: space.names.states.map((_, state) => series(`population ${state}`)),
     }),
+    ...(ofState &&
+      expectations.size > 0 && {
+        expectations: Object.fromEntries(
+          [...expectations.keys()].map((name, index) => [name, complexSeries(`expectation ${index}`)]),
+        ),
+      }),
     ...(table.has("correlation re") && { autocorrelation: complexSeries("correlation") }),
     ...(table.has("response") && { response: series("response") }),
     ...(gaps.length > 0 && { gaps: gaps.map(series) }),
   };
 }
+
+/** The columns of an ensemble whose samples are wave functions. */
+export const namesOf = ({ space, expectations }: Model, correlates: boolean): string[] => [
+  "squared norm",
+  "energy",
+  ...space.names.states.map((_, state) => `population ${state}`),
+  ...[...expectations.keys()].flatMap((_, index) => [`expectation ${index} re`, `expectation ${index} im`]),
+  ...(correlates ? ["correlation re", "correlation im"] : []),
+];
+
+/** One run's series as such columns. Its autocorrelation must have the times of the others. */
+export function columnsOf(means: Means): Map<string, number[] | undefined> {
+  const { norm, energy, populations = [], expectations = {}, autocorrelation, response, gaps = [] } = means;
+  return new Map([
+    ["squared norm", norm?.map((value) => value * value)],
+    ["energy", energy],
+    ...populations.map((series, state) => [`population ${state}`, series] as const),
+    ...Object.values(expectations).flatMap(({ re, im }, index) => [
+      [`expectation ${index} re`, re] as const,
+      [`expectation ${index} im`, im] as const,
+    ]),
+    ["correlation re", autocorrelation?.re],
+    ["correlation im", autocorrelation?.im],
+    ["response", response],
+    ...gaps.map((series, state) => [`gap ${state}`, series] as const),
+  ]);
+}
+
+/** The tally of one sample, whose columns are series or constants. */
+export function tallyOf(
+  names: readonly string[],
+  times: number,
+  columns: ReadonlyMap<string, number[] | number | undefined>,
+): Tensor {
+  const tally = Tensor.zeros([1, TALLY_HEAD + 2 * times * names.length], 1);
+  const values = tally.re;
+  for (const [column, name] of names.entries()) {
+    const series = columns.get(name) ?? 0;
+    for (let time = 0; time < times; time++)
+      values[TALLY_HEAD + 2 * (time * names.length + column)] = typeof series === "number" ? series : series[time];
+  }
+  return tally;
+}
+
+/** The weights at the edges of the grids, as constant columns. */
+export const edgeColumns = (weights: readonly EdgeWeight[]): [string, number][] =>
+  weights.flatMap(({ position, momentum }, mode) => [
+    [`position ${mode}`, position],
+    [`momentum ${mode}`, momentum],
+  ]);
+
+export const edgeNames = ({ space }: Model): string[] =>
+  space.modes.flatMap((_, mode) => [`position ${mode}`, `momentum ${mode}`]);
+
+export const edgesIn = ({ space }: Model, table: Table): EdgeWeight[] =>
+  space.modes.map((_, mode) => ({
+    position: table.moments(`position ${mode}`)[0].mean,
+    momentum: table.moments(`momentum ${mode}`)[0].mean,
+  }));
 
 export const peak = (values: readonly number[]): number =>
   values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);

@@ -92,12 +92,12 @@ export class WignerStart {
   /** The means and standard deviations of the coordinates, and then of the momenta. */
   readonly mean: number[] = [];
   readonly spread: number[] = [];
-  /** For each classical mode: its thermal number of quanta. */
-  readonly quanta: number[];
   readonly warnings: string[] = [];
   readonly #model: Model;
   readonly #space: PhaseSpace;
   readonly #gaussians: Gaussian[];
+  /** Of each thermal oscillator, by its place. */
+  readonly #quanta = new Map<number, number>();
 
   constructor(model: Model, space: PhaseSpace) {
     [this.#model, this.#space] = [model, space];
@@ -114,7 +114,6 @@ export class WignerStart {
     if (joint.length > 0 && others.length >= MOST_PRODUCTS)
       throw new Refusal(`sample a start of more than ${MOST_PRODUCTS} products`);
     this.amplitudes = this.#quantumState(joint.length > 0 ? [first] : model.start);
-    this.quanta = space.classical.map(() => 0);
     this.#gaussians = space.classical.flatMap((_, index) => (joint.includes(index) ? [] : this.#gaussian([index])));
     if (joint.length > 0) this.#gaussians.push(this.#gaussian(joint, model.start));
     this.#note();
@@ -131,6 +130,19 @@ export class WignerStart {
       for (const [row, place] of places.entries()) values[place] = add(values[place], dot(gaussian.root[row], own));
     }
     return values;
+  }
+
+  /** Puts one coherent state of the mixture in place of each thermal oscillator, and returns their places. */
+  chooseCoherentState(normals: readonly number[]): number[] {
+    for (const [index, quanta] of this.#quanta) {
+      const at = this.#gaussians.findIndex(({ indices }) => indices[0] === index);
+      const places = this.#placesOf(this.#gaussians[at]);
+      const widths = places.map((place) => this.spread[place] / Math.sqrt(2 * quanta + 1));
+      const centre = places.map((place, j) => this.mean[place] + Math.sqrt(2 * quanta) * widths[j] * normals[place]);
+      this.#gaussians[at] = uncorrelated(index, centre, widths[0], widths[1]);
+    }
+    this.#note();
+    return [...this.#quanta.keys()];
   }
 
   /** Values of the graph at the mean of the start. */
@@ -232,7 +244,7 @@ export class WignerStart {
       const widths = [stiffness, inverseMass].map((curvature) => Math.sqrt((coth * frequency) / (2 * curvature)));
       const at = this.#gaussians.findIndex(({ indices }) => indices[0] === index);
       this.#gaussians[at] = uncorrelated(index, this.#gaussians[at].mean, widths[0], widths[1]);
-      this.quanta[index] = (coth - 1) / 2;
+      this.#quanta.set(index, (coth - 1) / 2);
     }
     this.#note();
   }

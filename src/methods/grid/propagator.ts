@@ -76,7 +76,9 @@ export class GridPropagator implements Propagator {
     const end = pieces > 1 ? this.time + (limit - this.time) / pieces : limit;
     if (timeDependent) this.#followField(end);
     else {
-      this.#error += this.#evolve(this.state.tensor, [], end - this.time);
+      // A solvent's gaps are clocks that stand still within a step.
+      const clocks = this.#hamiltonian.numbered.clocksAt(this.time);
+      this.#error += this.#evolve(this.state.tensor, clocks, end - this.time);
       this.time = end;
     }
   }

@@ -24,6 +24,7 @@ import { expectationColumns, guardOf, isOutside, weightedColumns } from "../ense
 import { conjugated, exponential, type Pair, pair, pairProduct, pairSum, weighted } from "../ensemble/pair.ts";
 import { type Matrix, PhaseSpace } from "../ensemble/phase-space.ts";
 import { WignerStart } from "../ensemble/wigner.ts";
+import { dipoleOf, strengthOf } from "../kick/dipole.ts";
 import {
   amplitudes,
   blochVector,
@@ -42,7 +43,6 @@ import { phasePoint, pointWeights } from "./phase-points.ts";
 /** `diabatic` moves each trajectory on one state, which it draws. */
 export type Variant = "ehrenfest" | "gdtwa" | "diabatic";
 
-const DEFAULT_KICK = 1e-4;
 const RUNGE_KUTTA = { accuracy: 1e-7, mostSteps: 1_000_000 };
 /** A trajectory whose energy is off by its first kinetic energy and this part of its present one has run away. */
 const RUNAWAY = 0.02;
@@ -78,11 +78,11 @@ export class MeanField {
     const { common, elements } = this.#hamiltonian;
     const velocities = gradient([[common.re, 1]], p);
     this.#separable = !dependsOn(partsOf(elements.values()), p) && !dependsOn(velocities, [...x, time]);
-    this.#dipole = job.kick && this.space.matrix(model.space.operator(job.kick.dipole, "kick.dipole"));
+    this.#dipole = job.kick && this.space.matrix(dipoleOf(model, false));
     if (job.kick?.surface) this.#checkSurfaces();
     else if (job.kick && !this.#separable) throw new Refusal("kick trajectories whose masses are not constant");
-    if (this.#dipole && dependsOn(partsOf([this.#dipole.common, ...this.#dipole.elements.values()]), [...p, time]))
-      throw new Refusal("kick with a dipole that depends on momenta or on time");
+    if (this.#dipole && dependsOn(partsOf([this.#dipole.common, ...this.#dipole.elements.values()]), p))
+      throw new Refusal("kick with a dipole that depends on momenta");
     this.#electrons = this.#chooseElectrons();
   }
 
@@ -133,11 +133,6 @@ export class MeanField {
     return amplitudes(graph, size, this.#variant === "gdtwa" && size > 1 ? pointWeights(size) : [1]);
   }
 
-  get #strength(): number {
-    const { job, space } = this.#model;
-    return space.names.positive(job.kick?.strength ?? DEFAULT_KICK, "kick.strength");
-  }
-
   /** <other|dipole|initial>, on two surfaces. */
   get #transition(): Pair {
     return this.#dipole?.elements.get(this.#initialState === 0 ? 2 : 1) ?? pair(0);
@@ -160,7 +155,7 @@ export class MeanField {
     const { variables, of } = this.#electrons;
     const [mixture, dipole] = [this.#firstMixture(), this.#dipole];
     if (!dipole || this.#model.job.kick?.surface) return assign(variables, of(mixture));
-    const strength = mul(this.#strength, this.#controls.sign);
+    const strength = mul(strengthOf(this.#model), this.#controls.sign);
     const elements = new Map([...dipole.elements].map(([place, value]) => [place, weighted(strength, value)]));
     const kicked = size > 1 ? evolved(graph, { ...dipole, elements }, 1, mixture) : mixture;
     const pushes = gradient(forceSeeds(dipole, size, densityOf(mixture), strength), x);
@@ -207,7 +202,7 @@ export class MeanField {
   #spectroscopy(density: Density): [string, Value][] {
     if (!this.#dipole) return [];
     if (!this.#model.job.kick?.surface)
-      return [["response", mul(1 / this.#strength, meanOf(this.#dipole, this.space.size, density).re)]];
+      return [["response", mul(1 / strengthOf(this.#model), meanOf(this.#dipole, this.space.size, density).re)]];
     const turn = exponential(pair(0, mul(this.#initialState === 0 ? -1 : 1, this.#electrons.variables[0])));
     const { re, im } = [conjugated(this.#transition), this.#own, turn].reduce(pairProduct);
     return [

@@ -40,7 +40,7 @@ export interface Checkpoint {
 }
 
 /** The options that belong to one call. All others are stored, since they may decide the bits. */
-const PASSING = ["threads", "timeLimit", "functions", "signal", "checkpointEvery"];
+const PASSING = ["threads", "timeLimit", "functions", "solvent", "signal", "checkpointEvery"];
 /** By default, the milliseconds between checkpoints are as many as the run has lasted, within these bounds. */
 const INTERVAL = { least: 2000, most: 60_000 };
 /** The milliseconds for which a cancelled run goes on, to reach a pause at which it can be saved. */

@@ -91,6 +91,7 @@ export async function runTask(source: Source, task: Task, session: Session, chec
       kind: "solver",
       advance: () => solver.advance(),
       carry: (carry) => solver.carry(carry),
+      close: () => solver.close?.(),
       get midway() {
         return solver.midway;
       },

@@ -23,7 +23,44 @@ const energyAxis = ({ energy }: Display): Chart["x"] => ({ name: "energy", unit:
 const FIELDS: Fields = {
   populations: (series, sheet) => [
     (series.length > 1 || series[0]?.some((value) => Math.abs(value - 1) > 1e-3)) &&
-      sheet.overTime("populations", "Populations", { name: "population", range: [0, 1] }, byState(sheet, series)),
+      sheet.overTime(
+        "populations",
+        "Populations",
+        { name: "population", range: [0, 1] },
+        byState(sheet, series).map((curve, state) => ({
+          ...curve,
+          errors: sheet.result.standardErrors?.populations?.[state],
+        })),
+      ),
+  ],
+
+  absorption: ({ energy, crossSection }, { display }) => [
+    {
+      id: "spectrum:absorption",
+      title: "Absorption",
+      x: energyAxis(display),
+      y: { name: "cross section", unit: "bohr²" },
+      curves: [{ name: "cross section", x: scaledBy(energy, display.energy.scale), y: crossSection }],
+    },
+  ],
+
+  response: (y, { overTime }) => [
+    overTime("response", "Response of the dipole", { name: "response", unit: "au" }, [{ name: "response", y }], true),
+  ],
+
+  gaps: (all, { overTime, display: { energy: unit } }) => {
+    const series = all.map((gaps, index) => ({ name: `gap ${index + 1}`, y: scaledBy(gaps, unit.scale) }));
+    return [overTime("gaps", "Mean gaps in the solvent", { name: "gap", unit: unit.name }, series)];
+  },
+
+  populationSpread: (series, sheet) => [
+    sheet.overTime(
+      "populationSpread",
+      "Spread among the snapshots",
+      { name: "standard deviation" },
+      byState(sheet, series),
+      true,
+    ),
   ],
 
   rates: (rates, { display }) => {
@@ -221,6 +258,7 @@ const NOT_CHARTED: ReadonlySet<string> = new Set<keyof Result>([
   "densities",
   "wavefunction",
   "diagnostics",
+  "standardErrors",
   "tree",
   "mctdh",
   "molecule",

@@ -1,0 +1,2 @@
+export { addEntrywise, fillGaussians } from "./entries";
+export { orthogonalise } from "./orthogonalise";
