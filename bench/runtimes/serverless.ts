@@ -1,11 +1,11 @@
-// The examples of examples/serverless, each in its real host on the loopback interface.
+// The examples of examples/serverless, each in its real host, and `psitree serve`: all on the loopback interface.
 
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Readable } from "node:stream";
-import { ROOT } from "../harness.ts";
+import { PSITREE, ROOT } from "../harness.ts";
 import { inProject } from "./folder.ts";
 import { OFFLINE, PROGRAMS } from "./programs.ts";
 import { bundleForWorkerd, WORKERD_MODULES } from "./runtimes.ts";
@@ -73,4 +73,8 @@ export function inDeno<Value>(env: Environment, work: Work<Value>): Promise<Valu
   return inProject({ "main.js": example("deno.js") }, (cwd) =>
     listening([PROGRAMS.deno, "run", ...permissions, "main.js"], { ...options, cwd }, work),
   );
+}
+
+export function inServe<Value>(env: Environment, work: Work<Value>): Promise<Value> {
+  return listening([...PSITREE, "serve", "--port", "0"], { cwd: ROOT, env, stream: 1, pattern: /:(\d+)\// }, work);
 }

@@ -1,6 +1,12 @@
 import { expect, test } from "vitest";
+import { METHODS } from "../../src/methods/registry.ts";
 import { chain, JOB_CASES } from "../../src/run/verify/jobs.ts";
 import { expectSameBitsAfterResume } from "./same-bits.ts";
+
+test("every method has a case", () => {
+  const covered = Object.values(JOB_CASES).map(({ method }) => method);
+  expect([...METHODS.keys()].filter((name) => !covered.includes(name))).toEqual([]);
+});
 
 test.each(Object.keys(JOB_CASES))(
   "%s shows progress, can be cancelled, and resumes with the same bits",

@@ -1,5 +1,6 @@
 // Which harmonic states take part. They come in multiplets: all states with the same quanta in each shell.
 
+import { charge } from "../../../bindings/allowance.ts";
 import { InputError } from "../../model/errors.ts";
 import type { State } from "./ladder.ts";
 import type { Fermi, Shell } from "./resonances.ts";
@@ -31,6 +32,7 @@ function multipletOf(excited: State, shells: readonly Shell[]): Multiplet {
         .filter((mode) => excited[at - 1] !== shell || mode >= state[at - 1])
         .map((mode) => [...state, mode]),
     );
+    charge(states.length * (1000 + 20 * at));
     if (states.length > MOST_STATES) throw new InputError(`vpt2 would need over ${MOST_STATES} states.`, "levels");
   });
   return {
@@ -42,6 +44,8 @@ function multipletOf(excited: State, shells: readonly Shell[]): Multiplet {
 
 /** The lowest harmonic states of at most `quanta` quanta: `count` of them, and a margin. */
 export function lowestMultiplets(shells: readonly Shell[], count: number, quanta: number): Multiplet[] {
+  const tooMany = new InputError(`vpt2 would need over ${MOST_STATES} states for these levels.`, "levels");
+  if (count > MOST_STATES && quanta === Infinity) throw tooMany;
   const found: Multiplet[] = [];
   /** By falling energy. */
   const waiting = [multipletOf([], shells)];
@@ -49,8 +53,7 @@ export function lowestMultiplets(shells: readonly Shell[], count: number, quanta
   for (let next = waiting.pop(); next && next.energy <= ceiling; next = waiting.pop()) {
     found.push(next);
     total += next.states.length;
-    if (total > MOST_STATES)
-      throw new InputError(`vpt2 would need over ${MOST_STATES} states for these levels.`, "levels");
+    if (total > MOST_STATES) throw tooMany;
     if (total >= count) ceiling = Math.min(ceiling, MARGIN * next.energy);
     // Each multiplet is reached once: by repeating its last shell, or by moving that quantum up.
     const last = next.shells.at(-1);
