@@ -48,7 +48,7 @@ const processorSeconds = (): number => Object.values(process.cpuUsage()).reduce(
 export default async function ({ quick }: SuiteOptions): Promise<Table[]> {
   const answers = [];
   let server = new Worker(SERVER, { eval: true, execArgv: [] });
-  const names = Object.keys(JOB_CASES).filter((name) => new RegExp(process.env.CASES ?? "").test(name));
+  const names = Object.keys(JOB_CASES);
   for (const [job, body] of names.slice(0, quick ? 1 : undefined).flatMap((name) => [...oversized(name)])) {
     const [begun, stop] = [processorSeconds(), new AbortController()];
     const watch = setInterval(() => processorSeconds() - begun > PATIENCE_SECONDS && stop.abort(), 100);
@@ -60,7 +60,6 @@ export default async function ({ quick }: SuiteOptions): Promise<Table[]> {
     });
     clearInterval(watch);
     answers.push({ job, status, "time (s)": processorSeconds() - begun, cause: cause?.slice(0, 70) });
-    if (process.env.CASES && (status === "none" || status >= 500 || answers.at(-1)["time (s)"] > 1)) console.log(JSON.stringify(answers.at(-1)));
   }
   await server.terminate();
   const rows = [...new Set(answers.map(({ status }) => status))].map((status) => {

@@ -1,5 +1,6 @@
 // Arithmetic on the variables of a trajectory, recorded as a graph. Numbers are folded, and equal nodes are one object.
 
+import { charge } from "../../../bindings/allowance.ts";
 import { BINARY, type Binary, binary, UNARY, type Unary, unary } from "../../../bindings/elementary.ts";
 import type { Operation } from "../../../bindings/machine.ts";
 
@@ -48,6 +49,8 @@ export class Graph {
   }
 
   node({ operation, number = 0, addends = [], operands = [], table, matrix }: Recipe): Node {
+    // For compiling it too.
+    charge(20_000 + 5000 * addends.length);
     const data = table ?? matrix;
     if (!this.#tables.has(data)) this.#tables.set(data, this.#tables.size);
     const uses = [...addends.map(({ factor, a, b }) => `${factor}*${a.id}*${b?.id}`), ...operands.map(({ id }) => id)];

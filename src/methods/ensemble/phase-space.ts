@@ -1,6 +1,7 @@
 // A model's operators as matrices on the quantum degrees of freedom, whose elements are functions of the classical
 // coordinates and momenta: their Weyl symbols (Kapral and Ciccotti, J. Chem. Phys. 110, 8919 (1999)).
 
+import { charge } from "../../../bindings/allowance.ts";
 import { scope } from "../../../bindings/memory.ts";
 import { product } from "../../../bindings/tensor.ts";
 import { raised, variablesOf } from "../../model/formula.ts";
@@ -125,6 +126,7 @@ export class PhaseSpace {
       const factor = factors.find((candidate) => candidate.mode === mode);
       const own = scope(() => {
         if (!factor) return points.map((_, index) => ({ row: index, column: index, entry: pair(1) }));
+        charge(1000 * size * size);
         const matrix = denseMatrix(this.#space.matrix(factor));
         return Array.from({ length: matrix.size }, (_, at) => ({
           row: Math.floor(at / size),
