@@ -12,15 +12,21 @@ import { run } from "../src/index.ts";
 import { JOB_CASES } from "../src/run/verify/jobs.ts";
 import { SWING } from "../test/survive/scans.ts";
 
-/** Of each method's cases, the first is stored, and the others if they are smaller than this. */
-const MOST_BYTES = 20_000;
+/** To keep the file small, an earlier checkpoint takes the place of a larger one, and a method's other cases are left out. */
+const MOST_BYTES = 25_000;
 
-const files: Record<string, Uint8Array> = {};
-const methods = new Set<string>();
+const runs = [];
 for (const [name, job] of Object.entries(JOB_CASES)) {
   const made: Uint8Array[] = [];
   const result = await run(job, { checkpointEvery: 0, onCheckpoint: (bytes) => void made.push(bytes) });
-  const midway = made[(made.length - 1) >> 1];
+  // The first holds the job alone.
+  const firstHalf = made.slice(1, 1 + (made.length >> 1));
+  runs.push({ name, result, midway: firstHalf.findLast(({ length }) => length <= MOST_BYTES) ?? firstHalf[0] });
+}
+
+const files: Record<string, Uint8Array> = {};
+const methods = new Set<string>();
+for (const { name, result, midway } of runs.sort((a, b) => a.midway.length - b.midway.length)) {
   if (methods.has(result.method) && midway.length > MOST_BYTES) continue;
   methods.add(result.method);
   files[`methods/${name}/checkpoint`] = midway;

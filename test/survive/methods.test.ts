@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { resume, run } from "../../src/index.ts";
 import { METHODS } from "../../src/methods/registry.ts";
 import { chain, JOB_CASES } from "../../src/run/verify/jobs.ts";
 import { expectSameBitsAfterResume } from "./same-bits.ts";
@@ -74,4 +75,27 @@ const JOBS = {
 test.each(Object.keys(JOBS))("%s goes on from where it was", async (name) => {
   const { pauses, last } = await expectSameBitsAfterResume(JOBS[name], {}, 5);
   expect(last).toBeLessThan(0.6 * pauses);
+});
+
+test.each([
+  ["grid", { propagate: { until: 2, every: 0.0625 } }, true],
+  ["tree", { tree: { rank: 4, step: 0.25 } }, true],
+  ["mctdh", { mctdh: { functions: 3 } }, true],
+  ["tdh", {}, true],
+  ["x-tdh", {}, true],
+  ["cc-tdscf", { clusters: { system: ["x2"] } }, true],
+  ["tree", { tolerance: 1e-2 }, false],
+  ["ehrenfest", { trajectories: 50 }, false],
+])("%s with %j is extended to the bits of a longer run", async (method, settings, goesOn) => {
+  const job = chain(2, 8, { method, propagate, ...settings });
+  let checkpoint: Uint8Array;
+  await run(job, {
+    onCheckpoint(bytes) {
+      checkpoint = bytes;
+    },
+  });
+  const times = [];
+  const longer = await resume(checkpoint, { until: 3, onFrame: ({ time }) => times.push(time) });
+  expect(longer).toEqual(await run(job, { until: 3 }));
+  expect(times[0] > 1.5).toBe(goesOn);
 });

@@ -75,7 +75,7 @@ describe.skipIf(!PROGRAMS.redis)("with redis-server", () => {
     expect(endings).toEqual(["grid", expect.stringContaining("NaN"), "grid"]);
   });
 
-  test("a lost worker's task goes on from its checkpoint on another", async () => {
+  test("a task goes on from its checkpoint, after one worker is stopped and the next killed", async () => {
     const [first, second] = survivors;
     second.child.kill("SIGTERM");
     expect((await second.ended).status).toBe(0);
@@ -87,7 +87,12 @@ describe.skipIf(!PROGRAMS.redis)("with redis-server", () => {
     write("long.json", job);
     const queued = json("scan", "long.json", "--vary", "c=0", "--queue", server.url, "--checkpoint-every", "0");
     await until(async () => (await redis.keys("psitree:*:checkpoint:*")).length > 0);
-    first.child.kill("SIGKILL");
+    first.child.kill("SIGTERM");
+    expect((await first.ended).status).toBe(0);
+    expect(await redis.llen("bull:psitree:wait")).toBe(1);
+    const lost = await worker();
+    await until(() => lost.text.stderr.includes("goes on from its checkpoint"));
+    lost.child.kill("SIGKILL");
     const heir = await worker();
     expect((await queued).fingerprint).toBe((await run(job)).fingerprint);
     expect(heir.text.stderr).toContain("goes on from its checkpoint");

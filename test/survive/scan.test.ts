@@ -86,7 +86,7 @@ test("ranges and lists are read with their units, and doubtful ones refused", ()
   expect(() => combined([varied("a", "0:1:1000"), varied("b", "0:1:1000")])).toThrow("limit");
 });
 
-test("a killed scan goes on from the checkpoint of its task", async () => {
+test("a scan that a batch system ends goes on from the checkpoint of its task", async () => {
   const job = chain(3, 8, {
     parameters: { c: 0 },
     tree: { rank: 4, step: 0.25 },
@@ -98,8 +98,8 @@ test("a killed scan goes on from the checkpoint of its task", async () => {
   const tasks = () =>
     statSync(path("long-scan/tasks"), { throwIfNoEntry: false }) ? readdirSync(path("long-scan/tasks")) : [];
   await until(() => tasks().some((name) => name.endsWith(".checkpoint")));
-  child.kill("SIGKILL");
-  await ended;
+  child.kill("SIGTERM");
+  expect(await ended).toMatchObject({ status: 143, stderr: expect.stringContaining("the same command again") });
   const { stdout, stderr } = await psitree(...words, "--json");
   expect(stderr).toContain("1 task will go on from a checkpoint");
   expect(JSON.parse(stdout).fingerprint).toBe((await run(job)).fingerprint);

@@ -32,7 +32,7 @@ describe.each(readdirSync(FOLDER))("%s", (archive) => {
     }
   });
 
-  test.each(cases)("%s goes on from the middle to its stored result", async (name) => {
+  test.each(cases)("%s goes on from its checkpoint to its stored result", async (name) => {
     const stored = JSON.parse(Buffer.from(files[`methods/${name}/result.json`]).toString());
     const numbers = numbersOf(await resume(files[`methods/${name}/checkpoint`], { threads: 1 }));
     // A run to a tolerance may now take other passes.
