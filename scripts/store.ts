@@ -39,7 +39,8 @@ await inFolder(async (cwd) => {
   psitree("run", "job.json", "--out", "run");
   psitree("scan", "job.json", "--vary", "a=0.5,0.8", "--shard", "0/1", "--out", "scan");
   for (const name of readdirSync(cwd, { recursive: true, encoding: "utf8" }))
-    if (statSync(join(cwd, name)).isFile() && !/\.(html|csv|npz)$/.test(name)) files[name] = readFileSync(join(cwd, name));
+    if (statSync(join(cwd, name)).isFile() && !/\.(html|csv|npz)$/.test(name))
+      files[name] = readFileSync(join(cwd, name));
 });
 
 const folder = join(ROOT, "test/survive/stored");

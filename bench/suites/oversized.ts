@@ -67,7 +67,9 @@ export default async function ({ quick }: SuiteOptions): Promise<Table[]> {
     const slow = times.filter((seconds) => seconds > 1).length;
     return { status, jobs: times.length, "over 1 s": slow, "slowest (s)": Math.max(...times) };
   });
-  const notes = ["Processor time from the request until a refusal, or until a job that was admitted has been cancelled."];
+  const notes = [
+    "Processor time from the request until a refusal, or until a job that was admitted has been cancelled.",
+  ];
   const slowest = answers.sort((a, b) => b["time (s)"] - a["time (s)"]).slice(0, 10);
   return [
     { title: "Oversized jobs, under the default limits", rows, notes },

@@ -18,7 +18,8 @@ async function cores(quick: boolean): Promise<Table> {
   const points = quick ? 2 : 16;
   const words = [join(ROOT, "examples/pyrazine-4.yaml"), "--until", "30fs", "--vary", `gap=0.8eV:0.9eV:${points}`];
   // Else the compiler and the collector of a single thread work on the second core.
-  const onCore = (core: number): string[] => (works(["taskset", "-c", "1", "true"]) ? ["taskset", "-c", `${core}`] : []);
+  const onCore = (core: number): string[] =>
+    works(["taskset", "-c", "1", "true"]) ? ["taskset", "-c", `${core}`] : [];
   const one = await scan([...words, "--threads", "1"], onCore(0));
   const two = await scan([...words, "--threads", "2"]);
   if (one.stdout !== two.stdout) throw new Error("The results depend on the number of cores.");

@@ -226,7 +226,9 @@ const JOB_ANSWERS = {
   mfci: chainLevels(1e-5),
   contracted: chainLevels(1e-5),
   "iterative-mctdh": chainLevels(1e-5),
-  ...Object.fromEntries(["watson", "watson-grid", "jacobi-wilson", "radau", "jacobi"].map((name) => [name, nearlyRigid])),
+  ...Object.fromEntries(
+    ["watson", "watson-grid", "jacobi-wilson", "radau", "jacobi"].map((name) => [name, nearlyRigid]),
+  ),
   vpt2(result) {
     const level = (n) => n + 0.5 + 1.5 * 0.003 * (n * n + n + 0.5) - 3.75 * 0.02 ** 2 * (n * n + n + 11 / 30);
     near(energies(result), series(3, level), 1e-12);

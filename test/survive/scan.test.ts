@@ -1,7 +1,6 @@
 import { readdirSync, rmSync, statSync } from "node:fs";
 import { beforeAll, expect, test } from "vitest";
 import { run } from "../../src/index.ts";
-import { METHODS } from "../../src/methods/registry.ts";
 import { combined, sampled, varied } from "../../src/run/scan/points.ts";
 import { endingOf, planScan, tasksOf } from "../../src/run/scan/scan.ts";
 import { runTask } from "../../src/run/scan/task.ts";
@@ -106,13 +105,18 @@ test("a scan that a batch system ends goes on from the checkpoint of its task", 
   expect(tasks()).toEqual([expect.stringMatching(/\.json$/)]);
 });
 
-const ENSEMBLES = [];
-for (const [name, { method, propagate }] of Object.entries(JOB_CASES))
-  if (propagate && (await METHODS.get(method)?.("propagate"))?.ensemble) ENSEMBLES.push(name);
+const sourceOf = (name) => ({
+  name: "job.json",
+  content: btoa(JSON.stringify(JOB_CASES[name])),
+  files: {},
+  options: {},
+});
+const ENSEMBLES = Object.keys(JOB_CASES).filter(
+  (name) => JOB_CASES[name].trajectories || name === "guided-basis-thermal",
+);
 
 test.each(ENSEMBLES)("%s: the parts of its ensemble join to the bits of one run", async (name) => {
-  const content = btoa(JSON.stringify(JOB_CASES[name]));
-  const source = { name: "job.json", content, files: {}, options: {} };
+  const source = sourceOf(name);
   const scan = await planScan(source, combined([]));
   const outcomes = [];
   for (const task of tasksOf(scan)[0].values())

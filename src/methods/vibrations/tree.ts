@@ -158,7 +158,9 @@ function* treeEigenstates(model: Model, request: Request): Pieces<Solved> {
     weight: ONE,
     functions: levels.map(({ vectors }, mode) => vectors.slice(1, row[mode], 1).reshape(vectors.shape[0])),
   }));
-  const numbered = new NumberedOperator(space, model.hamiltonian).withoutProjectorPair().centredOn(products[0].functions);
+  const numbered = new NumberedOperator(space, model.hamiltonian)
+    .withoutProjectorPair()
+    .centredOn(products[0].functions);
   const state = TreeState.fromProducts(tree, products, model.real ? 1 : 2);
   const environments = new Environments(new TreeOperator(tree, numbered), state);
   let firstRank = FIRST_RANK;
