@@ -1,5 +1,6 @@
 // Second quantisation: lists of permanents or determinants, and operators on tensors whose legs are such lists.
 
+import { charge } from "./allowance.ts";
 import { kernels } from "./instance.ts";
 import { planesOf } from "./linalg.ts";
 import { Block, scope } from "./memory.ts";
@@ -43,6 +44,7 @@ const capOf = ({ fermions, particles }: Shell): number => (fermions ? 1 : partic
 
 function list(shell: Shell, most: number, rows = 0): number {
   const { orbitals, particles, restriction } = shell;
+  if (rows) charge(20 * most * orbitals * orbitals);
   return scope(() => {
     const costs = integers(restriction?.costs ?? new Array<number>(orbitals).fill(0));
     const budget = restriction?.budget ?? 0;
@@ -155,6 +157,7 @@ export class Holes {
    */
   sweep(ket: Tensor, action: { matrix: Tensor; image: Tensor } | undefined, bra?: Tensor): Tensor {
     const { planes } = ket;
+    charge(4 * planes * planes * product(this.shape) * this.channels * (this.channels + 8));
     const density = Tensor.zeros(bra ? [this.channels, this.channels] : [0], planes);
     scope(() => {
       kernels<Kernels>().sweepHoles(
@@ -247,6 +250,7 @@ export function embedded(x: Tensor, leg: number, from: Shell | readonly number[]
 
 /** The probability of each count from 0, if a particle in orbital j is counted with `chances[j]`. */
 export function countDistribution(shell: Shell, weights: readonly number[], chances: readonly number[]): number[] {
+  charge(20 * weights.length * shell.particles);
   return scope(() => {
     const sum = Tensor.zeros([shell.particles + 1], 1);
     const [first, second] = [weights, chances].map((values) => Tensor.from([values.length], values).pointer);

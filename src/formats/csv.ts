@@ -3,6 +3,7 @@
 import type { ComplexSeries, Density, Level, Result } from "../model/result.ts";
 import { type Display, plainText } from "./display.ts";
 import { lineColumns } from "./line-list.ts";
+import { particleTables } from "./particles.ts";
 import { rateTables } from "./rate-table.ts";
 
 export type Cell = string | number | undefined;
@@ -77,7 +78,7 @@ export function resultTables(result: Result, display: Display): Map<string, Colu
   const { time: clock, energy: unit } = display;
   const { states = [], autocorrelation, levels } = result;
   const tables = new Map<string, Column[]>();
-  const time: Column = [`time (${clock.name})`, scaledBy(result.time ?? [], clock.scale)];
+  const time: Column = [`time (${clock.name})`, scaledBy(result.time ?? (result.particles ? [0] : []), clock.scale)];
   const overTime = (name: string, columns: Column[] = []): void => {
     if (columns.length > 0) tables.set(name, [time, ...columns]);
   };
@@ -112,8 +113,10 @@ export function resultTables(result: Result, display: Display): Map<string, Colu
   overTime("cross-correlations", named(result.crossCorrelations));
   overTime(
     "natural-populations",
-    result.naturalPopulations?.flatMap(({ modes, values }) =>
-      values[0].map((_, index): Column => [`${modes.join(" ")} ${index + 1}`, values.map((row) => row[index])]),
+    result.naturalPopulations?.flatMap(({ modes, species, values }) =>
+      values[0].map(
+        (_, index): Column => [`${species ?? modes.join(" ")} ${index + 1}`, values.map((row) => row[index])],
+      ),
     ),
   );
   overTime(
@@ -151,7 +154,7 @@ export function resultTables(result: Result, display: Display): Map<string, Colu
   }
   for (const density of result.densities ?? []) {
     if (time[1].length * density.values[0][0].length <= MOST_ROWS)
-      tables.set(`density-${density.modes.join("-")}`, densityColumns(density, time, states));
+      tables.set(`density-${density.modes.join("-")}`, densityColumns(density, time, density.species ?? states));
   }
   if (autocorrelation) {
     const { re, im } = autocorrelation;
@@ -163,6 +166,7 @@ export function resultTables(result: Result, display: Display): Map<string, Colu
   }
   if (levels?.length) tables.set("levels", levelColumns(levels, display));
   if (result.lineList) tables.set("lines", lineColumns(result.lineList, display.level));
+  for (const [name, columns] of particleTables(result, time, display)) tables.set(name, columns);
   for (const [name, columns] of rateTables(result, display)) tables.set(name, columns);
   return tables;
 }

@@ -3,6 +3,7 @@
 import type { ErrorEstimate, Result } from "../model/result.ts";
 import { counted, type Display, displayUnit, printDuration, printRounded } from "./display.ts";
 import { rotationFacts } from "./line-list.ts";
+import { particleFacts } from "./particles.ts";
 
 const MOST_STATES = 6;
 
@@ -41,6 +42,7 @@ export function factsOf(result: Result, display: Display, seconds?: number): str
         `${populations.map((series, state) => `${states[state]}: ${last(series)}`).join(", ")} at the end`,
       );
   }
+  rows.push(...particleFacts(result));
   for (const { modes, absorbed } of flux)
     add(
       "absorbed",

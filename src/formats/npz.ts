@@ -3,6 +3,7 @@
 import { zipSync } from "fflate";
 import type { ComplexSeries, Result } from "../model/result.ts";
 import { fileName } from "./csv.ts";
+import { particleArrays } from "./particles.ts";
 
 type Nested = number | readonly Nested[];
 
@@ -60,7 +61,9 @@ export function resultArrays(result: Result): Uint8Array {
   }
   for (const [name, series] of Object.entries(result.expectations ?? {})) add(`expectation_${name}`, complex(series));
   for (const [name, series] of Object.entries(result.crossCorrelations ?? {})) add(`cross_${name}`, complex(series));
-  for (const { modes, values } of result.naturalPopulations ?? []) add(`natural_${modes.join("_")}`, real(values));
+  for (const { modes, species, values } of result.naturalPopulations ?? [])
+    add(`natural_${species ?? modes.join("_")}`, real(values));
+  for (const [name, values] of particleArrays(result)) add(name, real(values));
   for (const { mode, position, positionSpread, conjugate, conjugateSpread } of result.moments ?? [])
     add(`moments_${mode}`, real([position, positionSpread, conjugate, conjugateSpread]));
   const grids = new Set<string>();

@@ -168,6 +168,21 @@ function nearlyRigid({ levels }) {
   );
 }
 
+/** Forces between the particles do not move their centre of mass. */
+const swinging = (tolerance) => follows((t) => 0.6 * cos(t), tolerance);
+
+/** A uniform absorber takes each particle by itself. */
+const leaking = (count) => (result, job) => {
+  swinging(1e-5)(result, job);
+  const kept = exp(-0.2 * job.propagate.until);
+  const ways = (lost) => (lost % count ? count : 1);
+  near(
+    result.populations.map((own) => own.at(-1)),
+    series(count + 1, (lost) => ways(lost) * kept ** (count - lost) * (1 - kept) ** lost),
+    1e-8,
+  );
+};
+
 const JOB_ANSWERS = {
   "grid-chain": follows(chainPath, 1e-7),
   "grid-driven": follows((t) => 0.6 * cos(t) + (0.3 * (sin(1.7 * t) - 1.7 * sin(t))) / (1 - 1.7 ** 2), 1e-6),
@@ -218,6 +233,25 @@ const JOB_ANSWERS = {
       3e-3,
     );
   },
+  mctdhb(result, job) {
+    swinging(1e-6)(result, job);
+    // The centre of mass is a coherent state, which a shift moves by 2 sin(t / 2) times as much.
+    near(
+      result.metrology.quantumFisher,
+      result.time.map((t) => 8 * 5 * sin(t / 2) ** 2),
+      0.2,
+    );
+  },
+  mctdhf: (result) => near(energies(result), [0.5 + 4 * sqrt(1 + 6 * 0.07)], 1e-5),
+  mctdhbf: ({ time, expectations }) =>
+    near(
+      time.map((_, at) => expectations["x a"].re[at] + expectations["x b"].re[at]),
+      time.map((t) => 1.2 * cos(t)),
+      1e-2,
+    ),
+  "rho-mctdh": leaking(3),
+  "two-particle": leaking(2),
+  "fixed-modes": (result) => near(energies(result), [0.5 + sqrt(1 + 6 * 0.07), 1.5 + sqrt(1 + 6 * 0.07)], 1e-4),
   lanczos: chainLevels(1e-7),
   relaxation: chainLevels(1e-6),
   // Each mean field only shifts the other mode, down to the classical minimum.

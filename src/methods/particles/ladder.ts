@@ -18,6 +18,8 @@ const HOPELESS_WORK = { stationary: 3e10, propagate: 3e9 };
 const WORTH_A_TRY = 2e-3;
 /** The costs of a restriction are whole numbers. */
 const COST_UNIT = 1000;
+/** The configurations within this of the budget are taken to gain more than all those beyond it. */
+export const CUT_MARGIN = 3 * COST_UNIT;
 
 export interface Rung {
   orbitals: number[];
@@ -59,12 +61,10 @@ export function isExact(
 
 /**
  * Of many bosons, few are in the emptier orbitals at once. An orbital that holds n on average holds k pairs with a weight
- * near (n / (n + 1))^k, as in Bogoliubov's theory, and configurations far lighter than the tolerance are left out. The
- * cut moves with each pass, so the differences between passes show its error too.
+ * near (n / (n + 1))^k, as in Bogoliubov's theory, and configurations far lighter than the tolerance are left out.
  */
-function restricted(shell: Shell, occupations: readonly number[], tolerance: number, pass: number): Shell {
+function restricted(shell: Shell, occupations: readonly number[], depth: number): Shell {
   if (shell.fermions || countConfigurations(shell) <= FEW_CONFIGURATIONS) return shell;
-  const depth = Math.max(12, 2 - log(tolerance)) + 3 * pass;
   const costs = Array.from({ length: shell.orbitals }, (_, index) => {
     const known = Math.min(index, occupations.length - 1);
     // However empty it seems, an orbital may take a pair.
@@ -76,12 +76,34 @@ function restricted(shell: Shell, occupations: readonly number[], tolerance: num
   return countConfigurations(cut) < countConfigurations(shell) ? cut : shell;
 }
 
+/** The cut never moves inward. */
+const depthOf = (shells: readonly Shell[], tolerance: number): number =>
+  Math.max(12, 4 - log(tolerance), ...shells.map(({ restriction }) => (restriction?.budget ?? 0) / COST_UNIT));
+
+/**
+ * The same orbitals with more of their configurations, if the error of the `cut` matters beside the tolerance and
+ * beside the `change` that the last orbitals brought.
+ */
+export function deeperShells(
+  { tolerance }: Goal,
+  shells: readonly Shell[],
+  occupations: readonly number[][],
+  cut: number,
+  change: number,
+): Shell[] | undefined {
+  const excess = cut / Math.max(tolerance / 3, change / 10);
+  if (!(excess > 1)) return undefined;
+  const depth = depthOf(shells, tolerance) + Math.min(16, Math.ceil(4 + 2 * log(excess)));
+  return shells.map(({ restriction, ...shell }, species) =>
+    restriction ? restricted(shell, occupations[species], depth) : shell,
+  );
+}
+
 /** `occupations` are the natural ones of each species in a search for levels. */
 export function nextShells(
   { points }: System,
   { growing, tolerance }: Goal,
   shells: readonly Shell[],
-  pass: number,
   occupations?: readonly number[][],
 ): Shell[] {
   const grown = (step: number): Shell[] =>
@@ -90,7 +112,7 @@ export function nextShells(
       const more = Math.max(fermions ? 2 : step, step * Math.floor((orbitals - (fermions ? particles : 0)) / 6));
       const shell = { particles, fermions, orbitals: growing[species] ? Math.min(points, orbitals + more) : orbitals };
       const cuts = occupations && growing[species] && shell.orbitals < points && orbitals < points;
-      return cuts ? restricted(shell, occupations[species], tolerance, pass) : shell;
+      return cuts ? restricted(shell, occupations[species], depthOf(shells, tolerance)) : shell;
     });
   const bold = grown(2);
   const cheap = configurationsOf(bold.map((shell) => ({ ...shell, restriction: undefined })));

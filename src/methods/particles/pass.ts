@@ -7,11 +7,21 @@ import type { Davidson } from "../eigen/davidson.ts";
 import { type Dynamics, type Parts, phaseSlope } from "./dynamics.ts";
 import { OrbitalDynamics } from "./equations.ts";
 import { guideOf } from "./guide.ts";
+import { CUT_MARGIN } from "./ladder.ts";
 import { onPairGrid, PairDynamics } from "./pair.ts";
 import { pairSearch } from "./pair-levels.ts";
 import type { Plan } from "./plan.ts";
 import { total } from "./rows.ts";
-import { advanceSearch, beginSearch, energiesOf, lowestOf, type Problem, resumeSearch, type Search } from "./search.ts";
+import {
+  advanceSearch,
+  beginSearch,
+  cutError,
+  energiesOf,
+  lowestOf,
+  type Problem,
+  resumeSearch,
+  type Search,
+} from "./search.ts";
 import { Layout, type State } from "./sectors.ts";
 import type { Scheme } from "./size.ts";
 import { relaxedShells, startOf } from "./start.ts";
@@ -27,6 +37,8 @@ export interface Ground {
   /** What the energies might still have fallen by. */
   remaining: number;
   converged: boolean;
+  /** What the configurations that were left out might have gained. */
+  cut: number;
 }
 
 /** All that finding the starts changes. */
@@ -110,7 +122,13 @@ export class Pass {
     if (index === 0) data.solved = { ...search, steps: [], line: undefined };
     const [, ...orbitals] = search.point.parts;
     const { remaining, converged } = search;
-    return { state: { orbitals, blocks: [lowestOf(search)] }, energies: energiesOf(search), remaining, converged };
+    return {
+      state: { orbitals, blocks: [lowestOf(search)] },
+      energies: energiesOf(search),
+      remaining,
+      converged,
+      cut: cutError(problem, search, CUT_MARGIN),
+    };
   }
 
   #pairSearch({ grounds }: Preparation): Davidson {
@@ -131,7 +149,7 @@ export class Pass {
     const [energies, errors] = [search.values, search.errors].map((values) => values.slice(0, this.#states));
     search.free();
     this.#pair = undefined;
-    return { state, energies, remaining: Math.max(...errors), converged: true };
+    return { state, energies, remaining: Math.max(...errors), converged: true, cut: 0 };
   }
 
   /** The first state of each variant. */

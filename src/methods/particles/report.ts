@@ -176,6 +176,9 @@ export function findingsOf(plan: Plan, samples: readonly Sample[], last: Moment,
       }),
       particles: {
         ...particles,
+        ...((spec.record?.includes("pairs") || shares.length > 1) && {
+          grid: densityAxes(space, [...space.modes.keys()]),
+        }),
         ...(spec.record?.includes("pairs") && { pairs: pairsOf(system, last, shares) }),
         ...(shares.length > 1 && { remnants: remaining.map(remnantOf) }),
       },

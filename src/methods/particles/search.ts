@@ -265,6 +265,25 @@ export function lowestOf({ point }: Search): Tensor {
   return multiply(hermitianEigen(point.multipliers[0]).vectors.slice(1, 0, 1), point.parts[0], "adjoint");
 }
 
+/** How much the energies would rise together, were the states cut off at the budget less `margin`. */
+export function cutError(problem: Problem, { point, shells }: Search, margin: number): number {
+  if (!shells.some(({ restriction }) => restriction)) return 0;
+  return scope(() => {
+    const [amplitudes, ...orbitals] = point.parts;
+    const cut = shells.reduce(
+      (tensor, shell, species) => {
+        const { restriction } = shell;
+        const inner = { ...shell, restriction: restriction && { ...restriction, budget: restriction.budget - margin } };
+        return embedded(embedded(tensor, species + 1, shell, inner), species + 1, inner, shell);
+      },
+      amplitudes.reshape(...problem.layout.sectors[0].shape),
+    );
+    return Math.abs(
+      evaluate(problem, [orthonormal(cut.reshape(...amplitudes.shape)), ...orbitals], false).energy - point.energy,
+    );
+  });
+}
+
 function begun(problem: Problem, parts: Parts, guides: Guide[], diagonal: Tensor, joint: boolean): Search {
   const point = evaluate(problem, parts, joint);
   const { shells } = problem.layout;

@@ -9,7 +9,7 @@ import type { EdgeWeight } from "../../tensor/wavefunction.ts";
 import type { Solver } from "../method.ts";
 import type { Parts } from "./dynamics.ts";
 import { Held } from "./held.ts";
-import { type Goal, isExact, nextShells, obstacle, outlookOf, type Rung } from "./ladder.ts";
+import { deeperShells, type Goal, isExact, nextShells, obstacle, outlookOf, type Rung } from "./ladder.ts";
 import { pairStates } from "./pair-levels.ts";
 import { Pass, type Preparation } from "./pass.ts";
 import type { Plan } from "./plan.ts";
@@ -17,7 +17,7 @@ import { findingsOf, frameOf } from "./report.ts";
 import { largestChange, type Moment, type Sample, sampleOf } from "./sample.ts";
 import { naturalOf } from "./search.ts";
 import { configurationsOf } from "./sectors.ts";
-import { type Scheme, workOf } from "./size.ts";
+import { bytesOf, type Scheme, workOf } from "./size.ts";
 import { type Motion, STAGE_COUNT, Stepper } from "./stepper.ts";
 
 /** Floating-point operations between two pauses. */
@@ -188,6 +188,11 @@ export class ParticleSolver implements Solver {
       Math.abs(energy - (earlier?.findings.levels?.[at].energy ?? 0)),
     );
     const change = earlier && { change: shifts ? Math.max(...shifts) : largestChange(plan, earlier.samples, samples) };
+    const deeper = this.#deeper(change?.change ?? 0);
+    if (deeper) {
+      this.#begin(deeper);
+      return;
+    }
     rungs.push({
       orbitals: shells.map(({ orbitals }) => orbitals),
       configurations: configurationsOf(shells),
@@ -196,14 +201,31 @@ export class ParticleSolver implements Solver {
     log.earlier = { samples, findings, edges };
     const { error, warning, next } = this.#verdict(findings);
     findings.error = error;
-    if (!next) {
-      this.#finish(findings, warning);
-      return;
-    }
+    if (next) this.#begin(next);
+    else this.#finish(findings, warning);
+  }
+
+  #begin(shells: Shell[]): void {
     this.#current?.pass.free();
     this.#current = undefined;
     this.#work.value = { grounds: [], solved: this.#work.value.solved };
-    Object.assign(log, { shells: next, samples: [], edges: this.#noEdges() });
+    Object.assign(this.#log, { shells, samples: [], edges: this.#noEdges() });
+  }
+
+  /** The natural occupations of each species, if the search may leave out configurations by them. */
+  #occupations(): number[][] | undefined {
+    const { solved } = this.#work.value;
+    const cuts = this.plan.system.task.kind !== "propagate" && this.scheme.basis === "moving";
+    return cuts && solved ? naturalOf(solved).map(({ occupations }) => occupations) : undefined;
+  }
+
+  /** The pass is to be made again with these, if it has left out too much. */
+  #deeper(change: number): Shell[] | undefined {
+    const { plan, scheme, goal } = this;
+    const cut = this.#work.value.grounds[0]?.cut;
+    const shells =
+      goal && cut ? deeperShells(goal, this.#log.shells, this.#occupations() ?? [], cut, change) : undefined;
+    return goal && shells && bytesOf(plan, scheme, shells) <= goal.memory ? shells : undefined;
   }
 
   /** The error of the pass that has just ended, and the orbitals of the next one if there is to be one. */
@@ -211,24 +233,20 @@ export class ParticleSolver implements Solver {
     const { plan, scheme, goal } = this;
     const { system } = plan;
     const { shells, rungs } = this.#log;
-    const { solved } = this.#work.value;
+    const { grounds } = this.#work.value;
     if (isExact(system, scheme, shells)) return { error: own };
     if (!goal) return { warning: this.#crowding() };
     const outlook = rungs.length > 1 ? outlookOf(system, rungs) : undefined;
     // One pass alone says nothing of its error, which may be as large as what it found.
     const unknown = Math.max(1, Math.abs(levels?.[0].energy ?? 0));
-    const error: ErrorEstimate = { estimate: (outlook?.error ?? unknown) + (own?.estimate ?? 0), kind: "comparison" };
+    const error: ErrorEstimate = {
+      estimate: (outlook?.error ?? unknown) + (own?.estimate ?? 0) + (grounds[0]?.cut ?? 0),
+      kind: "comparison",
+    };
     if (outlook && error.estimate <= goal.tolerance) return { error };
     if (outlook && outlook.error < (own?.estimate ?? 0) && (own?.estimate ?? 0) > goal.tolerance)
       return { error, warning: "The errors of rounding and of the steps leave no room for this tolerance." };
-    const natural = levels && solved && scheme.basis === "moving" ? naturalOf(solved) : undefined;
-    const next = nextShells(
-      system,
-      goal,
-      shells,
-      rungs.length,
-      natural?.map(({ occupations }) => occupations),
-    );
+    const next = nextShells(system, goal, shells, this.#occupations());
     const warning = obstacle(plan, scheme, goal, [shells, next], outlook);
     return warning ? { error, warning } : { error, next };
   }

@@ -105,6 +105,8 @@ export interface ParticlesReport {
   configurations: number;
   /** Each run on the way to the tolerance, and its largest difference from the one before. */
   passes?: { orbitals: number[]; configurations: number; change?: number }[];
+  /** Beside `pairs` and `remnants`: each mode's points and weights. Their points run through all, the last mode fastest. */
+  grid?: { modes: string[]; points: number[][]; weights: number[][] };
   /** At the last time, as [x][x']: the density of pairs, and that over the product of the two densities. */
   pairs?: { species: string[]; density: number[][]; correlation: number[][] }[];
   remnants?: Remnant[];

@@ -1,6 +1,7 @@
 // A small job with a known answer for each method, and for each path through the kernels that a job can take.
 
 import type { Job } from "../../model/job.ts";
+import type { ParticlesSpec } from "../../model/keys/particles.ts";
 
 /** Unit oscillators x1, x2, ..., each coupled to the next. The first starts displaced by 0.6. */
 export function chain(length: number, points: number, keys: Partial<Job>): Job {
@@ -40,6 +41,22 @@ const bent = (keys: Partial<Job>, order: number | "exact" = "exact"): Job => ({
   rotation: { J: 1, states: 6 },
   ...keys,
 });
+
+/** Particles in a unit trap, who start in the ground state of one that is shifted by 0.6. */
+function trapped(species: ParticlesSpec["species"], forces: ParticlesSpec["forces"], keys: Partial<Job>): Job {
+  return {
+    parameters: { shift: 0 },
+    modes: { x: { basis: "oscillator", points: 14 } },
+    hamiltonian: "(p(x)^2 + (x - shift)^2) / 2",
+    particles: { species, forces, before: { shift: 0.6 }, ...(keys.method === "mctdhb" && { metrology: MEASURED }) },
+    expectations: { x: "x" },
+    ...keys,
+  };
+}
+
+const SPRINGS = [{ pair: "0.07 * (x - x')^2" }];
+const MEASURED = { parameter: "shift", region: "step(x)" };
+const LEAKING = "(p(x)^2 + (x - shift)^2) / 2 - 0.1 * i";
 
 export const JOB_CASES: Record<string, Job> = {
   "grid-chain": chain(4, 10, { method: "grid", propagate }),
@@ -139,6 +156,20 @@ export const JOB_CASES: Record<string, Job> = {
       interval: 0.5,
     },
   }),
+  mctdhb: trapped({ a: { bosons: 5, orbitals: 2 } }, SPRINGS, { method: "mctdhb", propagate }),
+  mctdhf: trapped({ a: { fermions: 3 } }, SPRINGS, { method: "mctdhf", levels: 1, tolerance: 1e-5 }),
+  mctdhbf: trapped(
+    { a: { bosons: 2, orbitals: 2 }, b: { fermions: 2, orbitals: 3 } },
+    [{ between: ["a", "b"], contact: 0.3 }],
+    { method: "mctdhbf", propagate },
+  ),
+  "rho-mctdh": trapped({ a: { bosons: 3, orbitals: 2 } }, SPRINGS, {
+    method: "rho-mctdh",
+    hamiltonian: LEAKING,
+    propagate,
+  }),
+  "two-particle": trapped({ a: { fermions: 2 } }, SPRINGS, { method: "two-particle", hamiltonian: LEAKING, propagate }),
+  "fixed-modes": trapped({ a: { bosons: 3, orbitals: 6 } }, SPRINGS, { method: "fixed-modes", levels: 2 }),
   lanczos: chain(3, 9, { method: "lanczos", levels: 4 }),
   relaxation: chain(3, 9, { method: "relaxation", levels: 2, mctdh: { functions: 6 } }),
   vscf: chain(2, 16, {

@@ -7,6 +7,7 @@ import { branchesOf } from "../../formats/line-list.ts";
 import type { Result } from "../../model/result.ts";
 import { chartsByShape } from "./by-shape.ts";
 import { type Chart, type Curve, columnsOf, legible, modulus, partsOf, type Sheet, sheetOf } from "./chart.ts";
+import { metrologyCharts, particleCharts } from "./particles.ts";
 import type { Shown, Stage } from "./shown.ts";
 
 type Charts = (Chart | false | undefined)[];
@@ -153,6 +154,8 @@ const FIELDS: Fields = {
     },
   ],
 
+  metrology: metrologyCharts,
+
   expectations: (all, { overTime }) => {
     const named = Object.entries(all).map(([name, series]) => ({ key: name, name: `⟨${name}⟩`, series }));
     // They seldom share a scale, so each has its own plot while they are few.
@@ -199,15 +202,31 @@ const FIELDS: Fields = {
 
   naturalPopulations: (all, { overTime }) => {
     if (all.length > 3) {
-      const series = all.map(({ modes, values }) => ({ name: modes.join(" "), y: values.map((row) => 1 - row[0]) }));
+      const series = all.map(({ modes, species, values }) => ({
+        name: species ?? modes.join(" "),
+        y: values.map((row) => 1 - row[0]),
+      }));
       return [overTime("naturalPopulations", "Weight beyond the first natural orbital", { name: "weight" }, series)];
     }
-    return all.map(({ modes, values }) => {
+    return all.map(({ modes, species, values }): Chart => {
+      const title = `Natural populations of ${species ?? modes.join(", ")}`;
+      const [id, y] = [`naturalPopulations:${species ?? modes}`, { name: "population", log: true }];
+      // A ground state has no times, so its populations stand side by side.
+      const held = values.length === 1 && values[0].filter((value) => value > 1e-14);
+      if (held && species)
+        return {
+          id,
+          title,
+          x: { name: "orbital" },
+          y,
+          curves: [{ name: species, x: held.map((_, at) => at + 1), y: held, style: "points" }],
+        };
       const series = columnsOf(values).map((y, index) => ({ name: String(index + 1), y }));
-      const title = `Natural populations of ${modes.join(", ")}`;
-      return overTime(`naturalPopulations:${modes}`, title, { name: "population", log: true }, series.slice(0, 8));
+      return overTime(id, title, y, series.slice(0, 8));
     });
   },
+
+  particles: particleCharts,
 
   moments: (all, { overTime }) => [
     overTime(
