@@ -1,6 +1,7 @@
 # The rotational levels of water up to J = 5, in its ground state, fundamentals and bending overtone. The surface is PJT2:
 # Polyansky, Jensen and Tennyson, J. Chem. Phys. 105, 6490 (1996), with the wall of Choi and Light, J. Chem. Phys. 97,
-# 7031 (1992). --method radau, jacobi or jacobi-wilson gives the same levels. For HDO: --set "m2=2.01410177812 amu".
+# 7031 (1992). --method radau, jacobi or jacobi-wilson gives the same levels as watson.
+# For HDO: --set "m2=2.01410177812 amu".
 version: 1
 title: Rotating water, PJT2 surface
 
@@ -47,6 +48,8 @@ molecule:
     wall: 50*exp(-22*gd) + 10*exp(-13.5*gd)
   potential: (valence + wall) * (1 cm-1)
   order: exact
+  # For the solvers that need a sum of products, such as lanczos. The four methods above leave the inertia unexpanded.
+  inertiaOrder: 6
 
 rotation:
   J: J

@@ -1,9 +1,8 @@
 // Force fields, the Watson Hamiltonian and VPT2, against published levels and the numbers that Gaussian prints.
 // Most need the reference data in ../shared/models, and are skipped without it.
 
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { withMemory } from "../bindings/memory.ts";
-import { readJob } from "../src/formats/read.ts";
 import type { Job } from "../src/model/job.ts";
 import type { MoleculeSpec } from "../src/model/keys/molecule.ts";
 import { elaborate } from "../src/model/molecule/elaborate.ts";
@@ -13,22 +12,14 @@ import { BOHR_IN_ANGSTROM, DALTON, HARTREE_IN_WAVENUMBERS } from "../src/model/u
 import type { RunOptions } from "../src/run/options.ts";
 import { run } from "../src/run/run.ts";
 import type { Check } from "./harness/check.ts";
+import { example, inWavenumbers, load, MODELS, table, tabulated } from "./harness/models.ts";
 
-const MODELS = new URL("../../shared/models/", import.meta.url);
 const COMPUTED = "an independent calculation";
 const GAUSSIAN = "printed by Gaussian";
 const PYPES = "Sibaev and Crittenden, PyPES";
 /** From a squared transition dipole in atomic units times a wavenumber. */
 const KM_PER_MOL = 16.1941;
 const NO_ROTATION = { set: { coriolis: 0, watson: 0 } };
-
-const load = (url: URL): Promise<Job> => readJob(readFileSync(url), { name: url.pathname });
-const example = (name: string): Promise<Job> => load(new URL(`../examples/${name}.yaml`, import.meta.url));
-const table = (path: string): string[][] =>
-  readFileSync(new URL(path, MODELS), "utf8")
-    .split("\n")
-    .filter((line) => /^\s*[^#\s]/.test(line))
-    .map((line) => line.trim().split(/\s+/));
 
 const changed = (job: Job, keys: Partial<MoleculeSpec>): Job => ({
   ...job,
@@ -44,34 +35,6 @@ const places = ({ levels = [] }: Result, labels: string[]): number[] =>
   labels.map((wanted) => levels.findIndex(({ label }) => label.replace(/ \(.*/, "") === wanted));
 const labelled = (result: Result, ...labels: string[]): number[] =>
   places(result, labels).map((at) => bands(result)[at]);
-
-const inWavenumbers = (
-  name: string,
-  value: number | number[],
-  reference: number | number[],
-  tolerance: number,
-  source: string,
-): Check => ({ name, value, reference, tolerance, source, unit: "cm-1" }) as Check;
-
-/** The atoms and modes of a folder's modes.dat, with a table of monomials. */
-function tabulated(folder: string, field: string): Job {
-  const rows = table(`${folder}/modes.dat`);
-  const [atoms, modes] = ["atom", "mode"].map((kind) =>
-    rows.filter(([first]) => first === kind).map((row) => row.slice(2).map(Number)),
-  );
-  return {
-    molecule: {
-      unit: "angstrom",
-      atoms: atoms.map(([mass, x, y, z]) => ({ mass: `${mass} amu`, position: [x, y, z] })),
-      normalModes: {
-        unit: "cm-1",
-        frequencies: modes.map(([frequency]) => frequency),
-        vectors: modes.map((mode) => mode.slice(1)),
-      },
-      potential: { unit: "cm-1", monomials: table(`${folder}/${field}`).map((row) => row.map(Number)) },
-    },
-  };
-}
 
 async function* examples(): AsyncGenerator<Check> {
   const water = await example("water-watson");

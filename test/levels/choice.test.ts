@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { run } from "../../src/index.ts";
 import { coupledOscillators, exactLevels } from "../../validation/levels/oscillators.ts";
+import { bands, triatomic, worst } from "../molecule/models.ts";
 import { anharmonic, distance, energiesOf, oscillators } from "./models.ts";
 
 test("many oscillators that are coupled in pairs go to a tree, which meets the tolerance from above", async () => {
@@ -63,4 +64,10 @@ test.each(["vci", "tree"])("%s finds all the partners of three equal oscillators
   const exact = [0, slow, slow, fast, 2 * slow, 2 * slow, 2 * slow].map((energy) => energy + slow + fast / 2);
   const job = { modes: oscillators(["x", "y", "z"]), hamiltonian, levels: 7, method, tolerance: 1e-6 };
   expect(distance(await energiesOf(job), exact)).toBeLessThan(1e-6);
+});
+
+test("a tree finds the levels of a symmetry that no coupling leads to from the ground state", async () => {
+  const job = { ...triatomic(), levels: 23, tolerance: 2e-6 };
+  const [tree, grid] = [await run(job, { method: "tree" }), await run(job, { method: "lanczos" })];
+  expect(worst(bands(tree), bands(grid))).toBeLessThan(0.5);
 });

@@ -210,7 +210,6 @@ export class Ladder {
         label: band.label + turning,
         J,
         ...(symmetry && { symmetry }),
-        ...(band.spurious && { spurious: true }),
         doubts,
       });
     });

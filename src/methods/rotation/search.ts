@@ -11,7 +11,7 @@ import type { Request } from "../method.ts";
 import { freeVibrations, lowestVibrations, type Vibrations } from "./hamiltonian.ts";
 import { type Doubts, Ladder } from "./ladder.ts";
 import { problemBytes, within } from "./lowest.ts";
-import { type RotationSettings, readRotation, type Source } from "./settings.ts";
+import { type RotationSettings, readRotation, rotates, type Source } from "./settings.ts";
 
 /** A way to J = 0 states. A higher `rung` has a larger basis. */
 export interface Route {
@@ -40,8 +40,6 @@ const SPARE_STATES = 3;
 /** In hartree: 0.01 cm-1. */
 const DEGENERATE = 5e-8;
 const MOST_ROUNDS = 8;
-
-const rotates = ({ J, lines }: RotationSettings): boolean => J.to > 0 || lines !== undefined;
 
 function firstPlan(settings: RotationSettings): Plan {
   const { bands, states, order, count } = settings;
@@ -78,6 +76,11 @@ export function searchBytes(model: Model, route: Route): number {
 /** Cuts the states between two levels, and refuses bands that split one. */
 function wholeLevels(given: Vibrations, { bands, count, order }: RotationSettings, states: number): Vibrations {
   const { levels } = given;
+  if (levels.length <= bands.to)
+    throw new InputError(
+      `Only ${levels.length} states of J = 0 were found, too few for these bands.`,
+      "rotation.bands",
+    );
   const splits = (edge: number): boolean => levels[edge]?.energy - levels[edge - 1]?.energy < DEGENERATE;
   const whole = (edge: number, step: number): number => (splits(edge) ? whole(edge + step, step) : edge);
   for (const edge of count === undefined || order !== undefined ? [bands.from, bands.to + 1] : []) {

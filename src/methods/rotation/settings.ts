@@ -90,6 +90,8 @@ export function readRotation(model: Model): RotationSettings {
   return { J, bands, count, states, order, lines: spec.lines && readLines(spec.lines, model, order) };
 }
 
+export const rotates = ({ J, lines }: RotationSettings): boolean => J.to > 0 || lines !== undefined;
+
 /** What no method of this family can treat. */
 export function refusal({ task, source }: Model): string | undefined {
   if (task.kind !== "levels") return "propagate or relax; it finds levels of a rotating molecule";

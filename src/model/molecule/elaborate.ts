@@ -37,6 +37,8 @@ interface Potential {
 const CURVILINEAR = ["radau", "jacobi", "jacobi-wilson"];
 const DEFAULT_ORDER = 6;
 const MOST_ORDER = 40;
+/** In dimensionless normal coordinates: a seventh of the spread of a ground state. */
+const NOTABLE_SHIFT = 0.1;
 /** The default cap of an unexpanded potential, in quanta of the fastest mode. */
 const CEILING_QUANTA = 25;
 
@@ -131,6 +133,20 @@ function readPotential(spec: MoleculeSpec, molecule: Molecule, names: Names): Po
   return { terms: printPolynomial(polynomial, modeNames(frequencies.length)), description, order };
 }
 
+/** A geometry that the job states with its modes is taken as it is, so it may lie on a slope. */
+function checkStationary(job: Job, molecule: Molecule): void {
+  const { potential, frequencies, remarks } = molecule;
+  for (const { coefficient, variables } of expandScalar(molecule, potential, 1)) {
+    const [mode] = variables;
+    const shift = variables.length === 1 ? -coefficient / frequencies[mode] : 0;
+    if (Math.abs(shift) < NOTABLE_SHIFT) continue;
+    const reason = `The geometry is no minimum of the potential, which falls until q${mode + 1} is about ${shift.toPrecision(2)}.`;
+    if (job.rotation)
+      throw new InputError(`${reason} Rotation needs the atoms and the modes of the minimum.`, potential.path);
+    remarks.push(reason);
+  }
+}
+
 function summarise(molecule: Molecule, potential: Potential, wanted: WatsonTerms): MoleculeSummary {
   const { frequencies, rotor, geometry, linear } = molecule;
   const titles = { coriolis: "the Coriolis (vibrational angular momentum) term", watson: "the Watson term" };
@@ -169,6 +185,7 @@ export function elaborate({ molecule: given, ...job }: Job): Elaborated {
   const modes = modeNames(frequencies.length);
   const wanted = readWatsonTerms(spec, molecule, names);
   const potential = readPotential(spec, molecule, names);
+  if (spec.normalModes) checkStationary(job, molecule);
   const operators = { ...potential.operators };
   let dipole = job.dipole;
   if (spec.dipole) {
