@@ -4,7 +4,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { runRemote } from "../../src/http/index.ts";
 import { readJob } from "../../src/index.ts";
-import { post, REFUSED, SMALL } from "../../test/survive/requests.ts";
+import { CHECKPOINT, post, REFUSED, SMALL } from "../../test/survive/requests.ts";
 import { ROOT, type SuiteOptions, type Table, time } from "../harness.ts";
 import { type Host, inDeno, inServe, inWorkerd } from "../runtimes/serverless.ts";
 
@@ -58,9 +58,17 @@ async function slices(): Promise<Table> {
   return { title: "4-mode pyrazine in workerd", rows };
 }
 
+/** As large as the limits let them be. */
+const LARGEST = {
+  "a made-up checkpoint of 31 MB": { body: `1.${"0".repeat(64)}.${"A".repeat(31e6)}`, type: CHECKPOINT },
+  "a mistake after 60,000 terms": {
+    body: { ...SMALL, hamiltonian: `${Array.from({ length: 6e4 }, (_, at) => `sin(${at}*x1)`).join("+")} + y` },
+  },
+};
+
 async function refusals({ url }: Host): Promise<Table> {
   const rows = [];
-  for (const [request, { body, type, query = "" }] of Object.entries(REFUSED)) {
+  for (const [request, { body, type, query = "" }] of Object.entries({ ...REFUSED, ...LARGEST })) {
     const { seconds, value } = await time(async () => (await fetch(post(url + query, body, type))).json());
     rows.push({ request, status: value.error.status, "time (ms)": 1000 * seconds });
   }

@@ -54,7 +54,7 @@ export async function connect(url: string, options: RedisOptions): Promise<Conne
     });
   const address = `${protocol}//${host}`;
   const [bullmq, { Redis }] = await libraries();
-  const redis = new Redis(url, { retryStrategy: null, ...options, lazyConnect: true });
+  const redis = new Redis(url, { retryStrategy: null, disconnectTimeout: 100, ...options, lazyConnect: true });
   let timer: NodeJS.Timeout | undefined;
   try {
     await new Promise((resolve, reject) => {

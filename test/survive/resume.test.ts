@@ -59,6 +59,15 @@ test("Ctrl-C and a batch system's SIGTERM leave a checkpoint to go on from", asy
   expect((await json("resume", "stopped")).fingerprint).toBe(whole);
 });
 
+test("Ctrl-C writes a checkpoint that was not due", async () => {
+  const { child, text, ended } = start("run", "long.json", "--until", "1e5", "-o", "early", "--checkpoint-every", "1e6");
+  await until(() => text.stderr.includes("progress"));
+  const first = sizeIn("early");
+  child.kill("SIGINT");
+  expect((await ended).status).toBe(130);
+  expect(sizeIn("early")).toBeGreaterThan(first + 1000);
+});
+
 test("a finished run is extended to the bits of a longer one, and cannot be shortened", async () => {
   await json("run", "short.json", "--out", "extended");
   const { stdout, stderr } = await psitree("resume", "extended", "--until", "5", "--json");
