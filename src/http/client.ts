@@ -64,12 +64,15 @@ async function call(request: Request, options: RemoteOptions): Promise<Ending> {
   }
   if (!response.headers.get("content-type")?.includes("ndjson"))
     throw new Error("This address does not answer as a handler of psitree does.");
+  let ending: Ending | undefined;
+  // To the very end, or the connection could not serve the next call.
   for await (const line of linesOf(response)) {
     options.signal?.throwIfAborted();
     if ("progress" in line) await onProgress?.(line.progress);
     else if ("frame" in line) onFrame?.(line.frame);
-    else if ("result" in line || "checkpoint" in line || "error" in line) return line;
+    else if ("result" in line || "checkpoint" in line || "error" in line) ending = line;
   }
+  if (ending) return ending;
   throw new Lost("The answer broke off.");
 }
 
