@@ -31,6 +31,7 @@ const CASES = [
   { name: "element, 1-D, 384 points", example: "tunnelling.yaml" },
   { name: "element, 128 × 128", example: "double-slit.yaml" },
   { name: "playground, 1-D, 128 points", example: "morse.yaml", playground: true },
+  { name: "playground, 1000 bosons, 128 points", example: "bosons-thousand.yaml", playground: true },
 ];
 
 interface Meter {

@@ -91,9 +91,9 @@ export function deeperShells(
   cut: number,
   change: number,
 ): Shell[] | undefined {
-  const excess = cut / Math.max(tolerance / 3, change / 10);
+  const excess = cut / Math.max(tolerance / 2, change);
   if (!(excess > 1)) return undefined;
-  const depth = depthOf(shells, tolerance) + Math.min(16, Math.ceil(4 + 2 * log(excess)));
+  const depth = depthOf(shells, tolerance) + Math.min(12, Math.ceil(3 + 3 * log(excess)));
   return shells.map(({ restriction, ...shell }, species) =>
     restriction ? restricted(shell, occupations[species], depth) : shell,
   );
@@ -152,20 +152,25 @@ const listed = (shells: readonly Shell[]): string => `${shells.map(({ orbitals }
 export const printCount = (count: number): string =>
   count < 1e12 ? String(count) : Number.isFinite(count) ? count.toPrecision(2) : "over 1e308";
 
+const mostWork = ({ task }: System): number => HOPELESS_WORK[task.kind === "propagate" ? "propagate" : "stationary"];
+
+export const isAffordable = (plan: Plan, scheme: Scheme, { memory }: Goal, shells: readonly Shell[]): boolean =>
+  workOf(plan.system, scheme, shells) <= mostWork(plan.system) && bytesOf(plan, scheme, shells) <= memory;
+
 /** Why the climb ends here, short of its tolerance; undefined if it can go on to `next`. */
 export function obstacle(
   plan: Plan,
   scheme: Scheme,
-  { tolerance, memory, growing }: Goal,
+  goal: Goal,
   [shells, next]: readonly Shell[][],
   outlook?: Outlook,
 ): string | undefined {
   const { system } = plan;
+  const { tolerance, memory, growing } = goal;
   if (JSON.stringify(next) === JSON.stringify(shells)) return "The grid holds no more orbitals.";
   if (bytesOf(plan, scheme, next) > memory)
     return `The ${printCount(configurationsOf(next))} configurations of ${listed(next)} do not fit in memory.`;
-  const most = HOPELESS_WORK[system.task.kind === "propagate" ? "propagate" : "stationary"];
-  if (!outlook || workOf(system, scheme, next) < WORTH_A_TRY * most) return undefined;
+  if (!outlook || workOf(system, scheme, next) < WORTH_A_TRY * mostWork(system)) return undefined;
   const factor = pow(outlook.error / tolerance, 1 / outlook.order);
   // A power that is taken from few passes may yet steepen, unless a cusp holds it.
   const cusp = system.forces.some((force) => force.cusp);
@@ -174,8 +179,7 @@ export function obstacle(
     fermions,
     orbitals: growing[species] ? Math.min(system.points, Math.ceil(orbitals * factor)) : orbitals,
   }));
-  const judged = cusp ? needed : next;
-  if (workOf(system, scheme, judged) <= most && bytesOf(plan, scheme, judged) <= memory) return undefined;
+  if (isAffordable(plan, scheme, goal, cusp ? needed : next)) return undefined;
   const cause = cusp ? ", as it is for any contact force" : "";
   return `Convergence in the orbitals is slow${cause}: the tolerance would need about ${listed(needed)}, with ${printCount(configurationsOf(needed))} configurations.`;
 }

@@ -9,7 +9,7 @@ import type { EdgeWeight } from "../../tensor/wavefunction.ts";
 import type { Solver } from "../method.ts";
 import type { Parts } from "./dynamics.ts";
 import { Held } from "./held.ts";
-import { deeperShells, type Goal, isExact, nextShells, obstacle, outlookOf, type Rung } from "./ladder.ts";
+import { deeperShells, type Goal, isAffordable, isExact, nextShells, obstacle, outlookOf, type Rung } from "./ladder.ts";
 import { pairStates } from "./pair-levels.ts";
 import { Pass, type Preparation } from "./pass.ts";
 import type { Plan } from "./plan.ts";
@@ -17,7 +17,7 @@ import { findingsOf, frameOf } from "./report.ts";
 import { largestChange, type Moment, type Sample, sampleOf } from "./sample.ts";
 import { naturalOf } from "./search.ts";
 import { configurationsOf } from "./sectors.ts";
-import { bytesOf, type Scheme, workOf } from "./size.ts";
+import { type Scheme, workOf } from "./size.ts";
 import { type Motion, STAGE_COUNT, Stepper } from "./stepper.ts";
 
 /** Floating-point operations between two pauses. */
@@ -225,7 +225,7 @@ export class ParticleSolver implements Solver {
     const cut = this.#work.value.grounds[0]?.cut;
     const shells =
       goal && cut ? deeperShells(goal, this.#log.shells, this.#occupations() ?? [], cut, change) : undefined;
-    return goal && shells && bytesOf(plan, scheme, shells) <= goal.memory ? shells : undefined;
+    return goal && shells && isAffordable(plan, scheme, goal, shells) ? shells : undefined;
   }
 
   /** The error of the pass that has just ended, and the orbitals of the next one if there is to be one. */
