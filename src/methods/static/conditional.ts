@@ -181,11 +181,10 @@ function familyOf(model: Model, { tolerance }: Request): Family {
 export const icwf: Method = {
   takesKick: true,
   refuses(model) {
-    const { task, space, job } = model;
+    const { task, space } = model;
     exchangeOf(model);
     if (task.kind === "relax") return "relax; ask for --levels 1";
     if (model.timeDependent) return "treat a field";
-    if (job.kick?.surface && job.propagate) return 'follow "kick.surface", which belongs to ehrenfest';
     if (modesOf(model).length < 2) return "run with fewer than two modes, since each is conditional on the others";
     const large = space.modes.find(({ basis }) => basis.size > MOST_POINTS);
     return large && `take more than ${MOST_POINTS} points in a mode, and ${large.name} has ${large.basis.size}`;

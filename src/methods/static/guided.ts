@@ -102,7 +102,6 @@ export const guidedBasis: Method = {
     if (task.kind !== "propagate")
       return `${task.kind === "levels" ? "find levels" : "relax"}; its trajectories run in real time`;
     if (model.timeDependent) return "treat a field";
-    if (job.kick?.surface) return 'follow "kick.surface", which belongs to ehrenfest';
     if (job.kick?.eigenstate !== undefined && job.thermal) return "kick an eigenstate at a temperature";
     if (job.kick) dipoleOf(model);
     return (

@@ -20,7 +20,7 @@ import { applied, restartNetwork, startFrom } from "../../tensor/stored-start.ts
 export interface Kicked {
   /** Normalised. It is kept. */
   start(sign: number): readonly Product[];
-  /** Turns half the difference of the dipoles into the response. */
+  /** Turns half the difference of the dipoles into the response. For the large kick it is twice the dipole's spread. */
   scale: number;
 }
 
@@ -41,8 +41,8 @@ export function startNetwork({ space, job, start }: Model): Network {
   return network;
 }
 
-/** `state` must outlive the result. */
-export function linearKick({ space }: Model, dipole: Operator, state: Network): Kicked {
+/** `state` must outlive the result. `excited` is what the kick adds to it, normalised. */
+export function linearKick({ space }: Model, dipole: Operator, state: Network): Kicked & { excited(): Product[] } {
   const image = summed(
     dipole.map((term) => () => ({ weight: term.coefficient, network: applied(space, term, state) })),
   );
@@ -58,13 +58,15 @@ export function linearKick({ space }: Model, dipole: Operator, state: Network): 
   const spread = norm(-mean, 1);
   if (!(spread > 1e-7 * size))
     throw new InputError("The start is an eigenstate of the dipole, so a kick does nothing to it.", "kick.dipole");
+  const startOf = (own: Complex, other: Complex): Product[] => {
+    const network = mixed(own, other);
+    network[0].tensor.scale(1 / network[0].tensor.norm());
+    for (const { tensor } of network) tensor.keep();
+    return [startFrom(network)];
+  };
   return {
-    start(sign) {
-      const network = mixed(complex(1, (sign * mean) / spread), complex(0, -sign / spread));
-      network[0].tensor.scale(Math.SQRT1_2);
-      for (const { tensor } of network) tensor.keep();
-      return [startFrom(network)];
-    },
+    start: (sign) => startOf(complex(1, (sign * mean) / spread), complex(0, -sign / spread)),
+    excited: () => startOf(complex(-mean), complex(1)),
     scale: 2 * spread,
   };
 }

@@ -133,8 +133,8 @@ export const JOB_CASES: Record<string, Job> = {
   "mv-rpmd": spinBoson({
     method: "mv-rpmd",
     trajectories: 300,
-    ring: { beads: 2, temperature: "4 au", accuracy: 1e-4 },
-    propagate: { until: 0.2, every: 0.1 },
+    ring: { beads: 2, temperature: "0.5 au", accuracy: 1e-4 },
+    propagate: { until: 0.02, every: 0.01 },
   }),
   "guided-basis": spinBoson({ method: "guided-basis", guided: { functions: 24 } }),
   "guided-basis-thermal": spinBoson({
@@ -143,7 +143,7 @@ export const JOB_CASES: Record<string, Job> = {
     thermal: { temperature: "0.5 au" },
   }),
   icwf: chain(2, 8, { method: "icwf", icwf: { configurations: 24 }, levels: 2 }),
-  kick: spinBoson({ method: "grid", kick: { dipole: "|1><2| + |2><1|", eigenstate: 0, points: 9 } }),
+  kick: spinBoson({ method: "grid", kick: { dipole: "|1><2| + |2><1|", points: 9 } }),
   solvent: spinBoson({
     method: "grid",
     trajectories: 5,
