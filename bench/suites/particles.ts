@@ -16,7 +16,10 @@ const ORBITALS = 4;
 /** A superposition of condensates, one in each orbital, which is set swinging. */
 function condensate(bosons: number, until = 1): Job {
   const orbitals = Array.from({ length: ORBITALS }, (_, degree) => ({ degree, times: "exp(-(x - 0.5)^2 / 2)" }));
-  const start = { orbitals, sum: orbitals.map((_, full) => ({ occupations: orbitals.map((_, at) => (at === full ? bosons : 0)) })) };
+  const start = {
+    orbitals,
+    sum: orbitals.map((_, full) => ({ occupations: orbitals.map((_, at) => (at === full ? bosons : 0)) })),
+  };
   return {
     modes: { x: { basis: "fourier", points: 128, from: -10, to: 10, periodic: true } },
     hamiltonian: "(p(x)^2 + x^2) / 2",
@@ -46,7 +49,11 @@ async function wholeRun(bosons: number): Promise<Table["rows"][0]> {
     const file = join(folder, "job.json");
     writeFileSync(file, JSON.stringify(condensate(bosons, 1e-4)));
     const { seconds, megabytes, stdout } = await measureProcess([...PSITREE, "run", file, "--json", "--threads", "2"]);
-    return { configurations: JSON.parse(stdout).particles.configurations, "time (s)": seconds, "peak memory (MB)": megabytes };
+    return {
+      configurations: JSON.parse(stdout).particles.configurations,
+      "time (s)": seconds,
+      "peak memory (MB)": megabytes,
+    };
   } finally {
     rmSync(folder, { recursive: true });
   }
@@ -66,7 +73,9 @@ export default async function* ({ quick }: SuiteOptions): AsyncGenerator<Table> 
       "gain of 2 threads": ratio(one.seconds, two.seconds),
     };
   });
-  const notes = [`${ORBITALS} orbitals on 128 points, with a contact force. A step is ${STAGE_COUNT} evaluations of the equations.`];
+  const notes = [
+    `${ORBITALS} orbitals on 128 points, with a contact force. A step is ${STAGE_COUNT} evaluations of the equations.`,
+  ];
   yield { title: "Steps of MCTDHB", rows, notes };
   yield {
     title: "The largest of them as a command",

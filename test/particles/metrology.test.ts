@@ -5,7 +5,7 @@ import { Tensor } from "../../bindings/tensor.ts";
 import { rotated } from "../../src/methods/particles/rotation.ts";
 import { diagonalCounts, evolved } from "../../validation/particles/inside.ts";
 import { harmonic, interferometer } from "../../validation/particles/models.ts";
-import { near, solve, withKeys } from "./near.ts";
+import { near, solve, sum, withKeys } from "./near.ts";
 
 const information = async (job, options) => (await solve(job, options)).metrology.quantumFisher.at(-1);
 
@@ -79,7 +79,7 @@ test("estimates from drawn shots scatter as the Cramer-Rao limit says", async ()
     misses.push((value - 0.2) / deviation);
   }
   // Three standard deviations of a mean square of 40.
-  near(misses.reduce((sum, miss) => sum + miss * miss, 0) / 40, 1, 3 * Math.sqrt(2 / 40));
+  near(sum(misses.map((miss) => miss * miss)) / 40, 1, 3 * Math.sqrt(2 / 40));
 });
 
 test.each([
@@ -114,3 +114,13 @@ test.each(["bosons", "fermions"])("counts and information of %s do not change wh
     expect(Math.max(...before.map((value, count) => Math.abs(value - after[count])))).toBeGreaterThan(0.01);
   }),
 );
+
+test("counts stay right where a tolerance would leave out configurations", async () => {
+  const job = withKeys(harmonic({ bosons: 60 }, 0.004), { metrology: { region: "exp(-(x - 0.4)^2)" } });
+  const { metrology, expectations } = await solve(
+    { ...job, expectations: { inside: "exp(-(x - 0.4)^2)" } },
+    { tolerance: 1e-4 },
+  );
+  const [counts] = metrology.counts;
+  near([sum(counts), sum(counts.map((chance, count) => chance * count))], [1, 60 * expectations.inside.re[0]], 1e-9);
+});

@@ -133,3 +133,10 @@ test.each([
     { ...doubleWell(2), modes: { x: { basis: "sine", points: 90, from: -5, to: 5 } }, levels: 3 },
   ],
 ])("%s resumes with the same bits", (_, job) => expectSameBitsAfterResume(job, {}, 3));
+
+test("a time limit ends the search for orbitals with the last whole pass", async () => {
+  const job = harmonic({ bosons: 3 }, 0.3, { propagate: { until: 0.2, every: 0.1 } });
+  const { warnings, time, error, particles } = await solve(job, { tolerance: 1e-9, timeLimit: 1e-4 });
+  expect([warnings.join(), time.length, particles.passes.length]).toEqual([expect.stringMatching(/time limit/), 3, 2]);
+  expect(error.estimate).toBeGreaterThan(error.tolerance);
+});

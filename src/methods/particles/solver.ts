@@ -9,7 +9,16 @@ import type { EdgeWeight } from "../../tensor/wavefunction.ts";
 import type { Solver } from "../method.ts";
 import type { Parts } from "./dynamics.ts";
 import { Held } from "./held.ts";
-import { deeperShells, type Goal, isAffordable, isExact, nextShells, obstacle, outlookOf, type Rung } from "./ladder.ts";
+import {
+  deeperShells,
+  type Goal,
+  isAffordable,
+  isExact,
+  nextShells,
+  obstacle,
+  outlookOf,
+  type Rung,
+} from "./ladder.ts";
 import { pairStates } from "./pair-levels.ts";
 import { Pass, type Preparation } from "./pass.ts";
 import type { Plan } from "./plan.ts";
@@ -172,6 +181,8 @@ export class ParticleSolver implements Solver {
       );
     if (system.task.kind === "propagate")
       return { ...findings, error: { estimate: motion?.error ?? 0, kind: "convergence" } };
+    if (system.task.kind === "relax" && system.task.every !== undefined)
+      findings.warnings.push('The ground state is sought directly, so the times of "relax" have no effect.');
     const [{ energies, remaining }] = grounds;
     const estimate = 10 * remaining + 1e-14 * Math.abs(energies[0]);
     const levels = energies.map((energy) => ({ energy, label: "", J: 0 }));
@@ -215,7 +226,9 @@ export class ParticleSolver implements Solver {
   /** The natural occupations of each species, if the search may leave out configurations by them. */
   #occupations(): number[][] | undefined {
     const { solved } = this.#work.value;
-    const cuts = this.plan.system.task.kind !== "propagate" && this.scheme.basis === "moving";
+    const { task, spec } = this.plan.system;
+    // Counts and overlaps rotate the orbitals, which needs every configuration.
+    const cuts = task.kind !== "propagate" && this.scheme.basis === "moving" && !spec.metrology;
     return cuts && solved ? naturalOf(solved).map(({ occupations }) => occupations) : undefined;
   }
 

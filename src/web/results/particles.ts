@@ -45,7 +45,7 @@ export function particleCharts(
     id: "orbitals",
     title: "Convergence in the orbitals",
     x: { name: "orbitals" },
-    y: { name: "change from the pass before", unit, log: true },
+    y: { name: "change", unit, log: true },
     curves: [
       {
         name: "change",
@@ -93,7 +93,11 @@ export function metrologyCharts(report: MetrologyReport, { overTime }: Sheet): C
   const found: Curve[] = estimate
     ? [{ name: "found", x, y: estimate.histogram.map((times) => times / shots), style: "points" }]
     : [];
-  const top = largest(estimate?.likelihood.logarithm ?? []);
+  const { values = [], logarithm = [] } = estimate?.likelihood ?? {};
+  const top = largest(logarithm);
+  const likely = logarithm.map((height) => height > top - DEEPEST);
+  const near = (series: number[]): number[] =>
+    series.slice(Math.max(0, likely.indexOf(true) - 1), likely.lastIndexOf(true) + 2);
   return [
     overTime("fisher", `Fisher information for ${parameter}`, { name: "information", unit: "au" }, information),
     counts && {
@@ -111,8 +115,8 @@ export function metrologyCharts(report: MetrologyReport, { overTime }: Sheet): C
       curves: [
         {
           name: "likelihood",
-          x: estimate.likelihood.values,
-          y: estimate.likelihood.logarithm.map((y) => Math.max(-DEEPEST, y - top)),
+          x: near(values),
+          y: near(logarithm).map((y) => Math.max(-DEEPEST, y - top)),
         },
       ],
     },
