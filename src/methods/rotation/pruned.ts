@@ -14,10 +14,11 @@ export interface Limits {
 
 /** Lets equal sums pass or fail together. */
 const SLACK = 1 + 1e-9;
-/** Points of a mode beyond its functions. */
-const EXTRA_POINTS = 4;
-/** The sphere's squared radius, over that of the outermost function's turning points: the paper's 1.2, and a margin. */
-const REACH = { factor: 1.2, margin: 4 };
+/**
+ * A mode's points beyond its functions; and the sphere's squared radius, as a multiple of that of the outermost function's
+ * turning points (the paper has 1.2) and a margin. In more dimensions far less of a function lies near the sphere.
+ */
+const GRIDS = { three: { extra: 4, factor: 1.2, margin: 4 }, more: { extra: 2, factor: 1, margin: 3 } };
 
 /** With room for so many more quanta. */
 export const widened = ({ frequencies, quanta, energy }: Limits, by: number): Limits => ({
@@ -59,10 +60,14 @@ export function productsWithin({ frequencies, quanta, energy }: Limits, most = I
   return { rows, starts };
 }
 
-const sphereOf = (limits: Limits) => ({
-  lines: topsOf(limits).map((top) => scope(() => oscillatorDvr(top + 1 + EXTRA_POINTS).points)),
-  square: REACH.factor * (2 * Math.max(...topsOf(limits)) + limits.frequencies.length) + REACH.margin,
-});
+function sphereOf(limits: Limits): { lines: number[][]; square: number } {
+  const tops = topsOf(limits);
+  const { extra, factor, margin } = tops.length > 3 ? GRIDS.more : GRIDS.three;
+  return {
+    lines: tops.map((top) => scope(() => oscillatorDvr(top + 1 + extra).points)),
+    square: factor * (2 * Math.max(...tops) + tops.length) + margin,
+  };
+}
 
 /** Roughly the number of points, found without listing them. */
 export function countPoints(limits: Limits): number {

@@ -41,15 +41,21 @@ export interface Section {
 }
 
 export function tablesOf({ levels, lineList, rates }: Partial<Result>, display: Display): Section[] {
-  const section = (id: string, title: string, rows: string[][]): Section[] =>
-    rows.length > 1 ? [{ id, title, markup: table(rows, title) }] : [];
+  const section = (id: string, title: string, rows: string[][], wide = false): Section[] =>
+    rows.length > 1 ? [{ id, title, markup: table(rows, title), wide }] : [];
   const short = (value?: number, digits = 4): string => value?.toExponential(digits) ?? "";
   return [
-    ...section("levels:table", "Table of levels", levels?.length ? levelRows(levels, display.level) : []),
+    ...section(
+      "levels:table",
+      "Table of levels",
+      levels?.length ? levelRows(levels, display.level) : [],
+      levels?.some(({ J }) => J > 0),
+    ),
     ...section(
       "lines:table",
       "The strongest lines",
       lineList ? strongestRows(lineList, display.level, MOST_LINES) : [],
+      true,
     ),
     ...section("rates:table", "Table of rates", [
       ["T (K)", "k Qr (au)", "relative error", "Qr (au)", "k (au)"],
