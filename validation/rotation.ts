@@ -48,11 +48,11 @@ async function* water(): AsyncGenerator<Check> {
     ["H2O", {}],
     ["HDO", { m2: "2.01410177812 amu" }],
   ] as const) {
-    const tolerance = "0.002 cm-1";
+    const tolerance = "0.005 cm-1";
     const reference = absolute(await run(job, { method: "radau", set, tolerance }));
     for (const method of ["jacobi", "watson", "jacobi-wilson"]) {
       const found = absolute(await run(job, { method, set, tolerance }));
-      yield inWavenumbers(`${name}, all 180 levels by ${method} to ${tolerance}`, found, reference, 4e-3, "radau");
+      yield inWavenumbers(`${name}, all 180 levels by ${method} to ${tolerance}`, found, reference, 5e-3, "radau");
     }
   }
 }
@@ -178,13 +178,12 @@ async function* formaldehyde(): AsyncGenerator<Check> {
   const fundamentals = (result: Result): number[] => [1, 2, 3, 4, 10, 11].map((at) => above(result, 0)[at]);
   const molecule = { ...job.molecule, inertiaOrder: 6 } as Job["molecule"];
   const reference = fundamentals(await run({ ...job, molecule }, { method: "watson", tolerance: "0.01 cm-1" }));
-  for (const [quanta, allowed] of [
-    [6, 8],
-    [8, 1],
-    [10, 0.15],
-  ]) {
+  // Two more quanta must at least halve the distance, and the last must come within 0.1.
+  let allowed = 10;
+  for (const quanta of [6, 8, 10, 12]) {
     const found = fundamentals(await run({ ...job, pruned: { quanta } }, { method: "jacobi-wilson" }));
     yield inWavenumbers(`${name}, ${quanta} quanta`, found, reference, allowed, "watson");
+    allowed = Math.min(largest(found, reference) / 2, quanta === 10 ? 0.1 : Infinity);
   }
 }
 

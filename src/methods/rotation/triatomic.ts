@@ -22,6 +22,7 @@ import type { NormalModes } from "../../model/molecule/normal-modes.ts";
 import type { Level } from "../../model/result.ts";
 import type { Pieces, Solved } from "../eigen/solver.ts";
 import type { Request } from "../method.ts";
+import { DEFAULT_ACCURACY } from "../vibrations/primitives.ts";
 import { Surface } from "./fields.ts";
 import { within } from "./lowest.ts";
 import { Polyspherical } from "./polyspherical.ts";
@@ -29,16 +30,19 @@ import { listed } from "./search.ts";
 import { type RotationSettings, readRotation, type Source } from "./settings.ts";
 
 /** A tolerance may be met early, so its search starts lower. */
-const RUNGS = { lowest: -3, usual: 0, highest: 5 };
+const RUNGS = { lowest: -3, usual: -1, highest: 5 };
+/** Without a tolerance, no run is begun that needs more. Its time grows faster still. */
+const USUAL_BYTES = 2.5e8;
+const SLOWEST_FALL = 0.9;
 
 /** The functions of each length; of the angle, times its spread; the rays' states; and those of each k. */
 function sizesAt({ bands, J, states }: RotationSettings, rung: number) {
   const growth = pow(1.4, rung);
-  const radial = 12 + 2 * rung + Math.floor(Math.sqrt(bands.to));
+  const radial = 13 + 2 * rung + Math.floor(Math.sqrt(bands.to));
   const kept = Math.max(bands.to + 1, Math.ceil(growth * (J.to > 0 ? (states ?? 50 + 3 * bands.to) : 0)));
   return {
     radial,
-    angular: 4.6 + 0.7 * rung + 0.2 * Math.sqrt(bands.to),
+    angular: 3.4 + 0.3 * rung + 0.2 * Math.sqrt(bands.to),
     rays: Math.max(2 * kept, Math.ceil(growth * (350 + 12 * bands.to))),
     kept,
   };
@@ -72,6 +76,8 @@ function legendreRows(cosines: Vector, rootWeights: Vector, k: number): Tensor {
 class Triatomic {
   readonly system: Polyspherical;
   readonly surface: Surface;
+  /** The lowest frequency over that of the angle. A stiff angle reaches further up its potential than a soft one. */
+  readonly softness: number;
   /** For each coordinate, in the harmonic ground state: its spread, and the curvature of the potential along it. */
   readonly #spreads: number[];
   readonly #curvatures: number[];
@@ -88,6 +94,7 @@ class Triatomic {
       );
     this.#spreads = columnsOf(times(slopes, g)).map((column) => Math.sqrt(squares(column, -2) / 2));
     this.#curvatures = columnsOf(slopes).map((column) => squares(column, 1));
+    this.softness = Math.min(1, (2 * Math.min(...modes.frequencies) * pow(this.#spreads[2], 2)) / g[2][2]);
   }
 
   /** The number of points that resolves the angle. */
@@ -145,18 +152,19 @@ function* raysOf(molecule: Triatomic, cosines: Vector, radial: number, count: nu
     .map((cosine, angle) => ({ angle, values: molecule.potential(pairs.map((pair) => [...pair, cosine])) }))
     .map((cut) => ({ ...cut, least: Math.min(...cut.values) }))
     .sort((a, b) => a.least - b.least);
-  let rays: { energy: number; angle: number; vector: Vector }[] = [];
+  let rays: { energy: number; cost: number; angle: number; vector: Vector }[] = [];
   for (const [done, { angle, values, least }] of cuts.entries()) {
-    if (least > (rays[count - 1]?.energy ?? Infinity)) break;
+    if (molecule.softness * least > (rays[count - 1]?.cost ?? Infinity)) break;
     scope(() => {
       const { values: energies, vectors } = hermitianEigen(diagonal(values).add(kinetic));
       const entries = vectors.transpose().re;
       const own = energies.map((energy, state) => ({
         energy,
+        cost: energy - (1 - molecule.softness) * energies[0],
         angle,
         vector: Array.from(entries.subarray(state * pairs.length, (state + 1) * pairs.length)),
       }));
-      rays = [...rays, ...own].sort((a, b) => a.energy - b.energy).slice(0, count);
+      rays = [...rays, ...own].sort((a, b) => a.cost - b.cost).slice(0, count);
     });
     yield done / cuts.length;
   }
@@ -273,35 +281,45 @@ function* levelsAt(molecule: Triatomic, settings: RotationSettings, rung: number
 export function* triatomicLevels(
   model: Model,
   spec: PolysphericalSpec,
-  { tolerance = Infinity, memory }: Request,
+  { tolerance, memory }: Request,
 ): Pieces<Solved> {
   const settings = readRotation(model);
   const { summary, potential } = model.source as Source;
   const molecule = new Triatomic(model, spec);
-  const first = tolerance === Infinity ? RUNGS.usual : RUNGS.lowest;
-  let [rung, coarse, warnings] = [first, [] as Level[], [] as string[]];
+  const { frequencies } = summary;
+  const aim = tolerance ?? (DEFAULT_ACCURACY * frequencies.reduce((sum, frequency) => sum + frequency)) / 3;
+  const mostBytes = Math.min(memory, tolerance === undefined ? USUAL_BYTES : Infinity);
+  const first = tolerance === undefined ? RUNGS.usual : RUNGS.lowest;
+  let [rung, coarse, lastChange, warnings] = [first, [] as Level[], Infinity, [] as string[]];
   const carry = (carry: Carry): void => {
-    [rung, coarse, warnings] = carry("rung", [rung, coarse, warnings] as const);
+    [rung, coarse, lastChange, warnings] = carry("rung", [rung, coarse, lastChange, warnings] as const);
   };
   for (; ; rung++) {
     yield { fraction: 0, carry };
-    const done = rung - first;
-    const [from, to] =
-      tolerance === Infinity ? [0.3 * done, 0.3 + 0.7 * done] : [done / (done + 4), (done + 1) / (done + 5)];
+    const [from, to] = [rung - first, rung - first + 1].map((done) => (done * done) / (done * done + 4));
     const fine = yield* within(from, to, levelsAt(molecule, settings, rung));
     if (warnings.length === 0) warnings = molecule.surface.warnings;
-    const compared = fine.map((level, at) => ({
-      ...level,
-      error: Math.abs(level.energy - (coarse[at]?.energy ?? Infinity)),
-    }));
-    const levels = listed(compared, settings.count);
-    const estimate = levels.reduce((most, { error }) => Math.max(most, error), 0);
-    coarse = fine;
-    if (rung === first || (estimate > tolerance && rung < RUNGS.highest && bytesAt(settings, rung + 1) <= memory))
-      continue;
+    const moved = listed(
+      fine.map((level, at) => ({ ...level, error: Math.abs(level.energy - (coarse[at]?.energy ?? Infinity)) })),
+      settings.count,
+    );
+    const change = moved.reduce((most, { error }) => Math.max(most, error), 0);
+    // Where the changes fall by less than half, more is yet to come than the last.
+    const fall = Math.min(SLOWEST_FALL, change / lastChange || 0);
+    const factor = Math.max(1, fall / (1 - fall));
+    const isLast = rung === RUNGS.highest || bytesAt(settings, rung + 1) > mostBytes;
+    [coarse, lastChange] = [fine, change];
+    if (rung < first + 2 || (factor * change > aim && !isLast)) continue;
+    if (tolerance === undefined && factor * change > aim)
+      warnings.push("The levels converge slowly in these coordinates. Give a tolerance to go on, or try watson.");
     const description = `Included: ${potential.description}, and the exact kinetic energy of ${molecule.system.vectors.name} vectors, in Legendre functions.`;
     return {
-      findings: { levels, molecule: { ...summary, description }, error: { estimate, kind: "comparison" }, warnings },
+      findings: {
+        levels: moved.map((level) => ({ ...level, error: factor * level.error })),
+        molecule: { ...summary, description },
+        error: { estimate: factor * change, kind: "comparison" },
+        warnings,
+      },
     };
   }
 }

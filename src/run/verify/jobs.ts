@@ -30,12 +30,12 @@ const spinBoson = (keys: Partial<Job>): Job => ({
 const HIDDEN_CHAIN =
   "(p(x1)^2 + p(x2)^2) / 2 + sqrt(1 + (x1^2 + x2^2 + 0.46 * x1 * x2) * (1 + (x1^2 + x2^2 + 0.46 * x1 * x2) / 4))";
 
-/** Bent XY2 with heavy atoms, and so nearly a rigid rotor. */
+/** Bent XY2 with heavy atoms and stiff springs, and so nearly a rigid rotor. */
 const bent = (keys: Partial<Job>, order: number | "exact" = "exact"): Job => ({
   molecule: {
     atoms: [0, 1.2, -1.2].map((y) => ({ mass: y ? 3e4 : 6e4, position: [0, y, y ? 0.9 : 0] })),
     coordinates: { a: { distance: [1, 2] }, b: { distance: [1, 3] }, c: { distance: [2, 3] } },
-    potential: "2 * ((a - 1.5)^2 + (b - 1.5)^2) + (c - 2.4)^2",
+    potential: "200 * ((a - 1.5)^2 + (b - 1.5)^2) + 100 * (c - 2.4)^2",
     order,
   },
   rotation: { J: 1, states: 6 },
