@@ -37,6 +37,7 @@ interface Kernels {
 }
 
 const FORMS = { plain: 0, transposed: 1, conjugated: 2, adjoint: 3 } as const;
+const SINGLE = 4;
 export type Form = keyof typeof FORMS;
 
 export interface Eigensystem {
@@ -53,13 +54,15 @@ function sides(matrix: Tensor, form: Form = "plain"): readonly number[] {
 
 export const planesOf = (a: Tensor, b: Tensor): Planes => (a.planes === 2 ? 2 : b.planes);
 
-export function multiply(a: Tensor, b: Tensor, aForm: Form = "plain", bForm: Form = "plain"): Tensor {
+/** `single` lets two complex matrices, whose largest entries are of order 1, be multiplied in 32 bits. */
+export function multiply(a: Tensor, b: Tensor, aForm: Form = "plain", bForm: Form = "plain", single = false): Tensor {
   const [m, k] = sides(a, aForm);
   const [depth, n] = sides(b, bForm);
   if (depth !== k) throw new RangeError(`Cannot multiply ${m} x ${k} by ${depth} x ${n}.`);
   charge(2 * a.planes * b.planes * m * n * k);
   const c = Tensor.empty([m, n], planesOf(a, b));
-  kernels<Kernels>().multiply(a.pointer, a.planes, FORMS[aForm], b.pointer, b.planes, FORMS[bForm], c.pointer, m, n, k);
+  const form = FORMS[aForm] | (single ? SINGLE : 0);
+  kernels<Kernels>().multiply(a.pointer, a.planes, form, b.pointer, b.planes, FORMS[bForm], c.pointer, m, n, k);
   return c;
 }
 

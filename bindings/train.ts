@@ -13,7 +13,7 @@ interface Kernels {
 }
 
 /** result[k, i, b, d] = sum over a and c of left[k, a, c] u[a, i, b] x[c, i, d] */
-export function productCore(left: Tensor, u: Tensor, x: Tensor): Tensor {
+export function productCore(left: Tensor, u: Tensor, x: Tensor, single = false): Tensor {
   const [[rows], [uLeft, points, uRight], [xLeft, , xRight]] = [left.shape, u.shape, x.shape];
   if (left.size !== rows * uLeft * xLeft || x.shape[1] !== points)
     throw new RangeError(`${[left, u, x].map(({ shape }) => shape.join(" x ")).join(", ")} make no product.`);
@@ -22,7 +22,8 @@ export function productCore(left: Tensor, u: Tensor, x: Tensor): Tensor {
     charge(2 * planes * planes * rows * points * uLeft * xRight * (xLeft + uRight));
     const result = Tensor.empty([rows, points, uRight, xRight], planes);
     const [l, p, q] = [left, u, x].map((tensor) => tensor.withPlanes(planes).pointer);
-    kernels<Kernels>().productCore(l, p, q, result.pointer, planes, rows, points, uLeft, uRight, xLeft, xRight);
+    const sizes = [rows, points, uLeft, uRight, xLeft, xRight];
+    kernels<Kernels>().productCore(l, p, q, result.pointer, planes, ...sizes, Number(single));
     return result;
   });
 }

@@ -4,13 +4,15 @@
 import { Doubles, divideUp } from "../runtime/arrays";
 import { doubles, mark, rewind, scratch } from "../runtime/scratch";
 import { parallel } from "../runtime/threads";
-import { addMultiple, setSum } from "./lanes";
+import { addMultiple, narrow, setSum, widen } from "./lanes";
 import { multiplyReal } from "./tile";
 
 /** Bits of an operand's form. */
 export const TRANSPOSED: i32 = 1;
 export const CONJUGATED: i32 = 2;
 export const ADJOINT: i32 = 3;
+/** On the first operand: a product of two complex ones may be taken in f32. Entries below 1e-17 then count as zero. */
+export const SINGLE: i32 = 4;
 
 const BLOCK_ENTRIES: i32 = 4096;
 const DEPTH_BLOCK: i32 = 256;
@@ -30,6 +32,7 @@ class Operand {
   imaginary: usize;
   /** -1 for a conjugated operand. */
   sign: f64;
+  single: bool;
 }
 
 @unmanaged
@@ -63,6 +66,7 @@ function operand(data: Doubles, planes: i32, form: i32, rows: i32, columns: i32,
   view.batch = batches > 1 ? bytes : 0;
   view.imaginary = planes === 2 ? bytes * <usize>batches : 0;
   view.sign = form & CONJUGATED ? -1 : 1;
+  view.single = (form & SINGLE) !== 0;
   return view;
 }
 
@@ -136,6 +140,56 @@ function multiplyComplex(product: Product, m: i32, n: i32, k: i32, a: usize, b: 
   }
 }
 
+/** A block in f32, compact and in the orientation in which it is stored: Re, Im and their sum, `imaginary` apart. */
+function narrowed(view: Operand, address: usize, rows: i32, columns: i32): Operand {
+  const byRows = view.column === 8;
+  const block = unfilled<Operand>();
+  block.imaginary = 4 * <usize>(rows * columns);
+  block.address = scratch(3 * block.imaginary);
+  block.row = byRows ? 4 * <usize>columns : 4;
+  block.column = byRows ? 4 : 4 * <usize>rows;
+  const stride = byRows ? view.row : view.column;
+  let lines = byRows ? rows : columns;
+  let length = byRows ? columns : rows;
+  if (stride === 8 * <usize>length) {
+    length *= lines;
+    lines = 1;
+  }
+  for (let line = 0, re = block.address; line < lines; line++, address += stride, re += 4 * <usize>length) {
+    narrow<f32>(length, address, re);
+    narrow<f32>(length, address + view.imaginary, re + block.imaginary);
+  }
+  const first = block.address;
+  setSum<f32>(rows * columns, first, <f32>view.sign, first + block.imaginary, first + 2 * block.imaginary);
+  return block;
+}
+
+function multiplySingle(product: Product, m: i32, n: i32, k: i32, a: usize, b: usize, c: usize): void {
+  const row: usize = 4 * <usize>n;
+  const plane = row * <usize>m;
+  const parts = scratch(3 * plane);
+  for (let first = 0; first < k; first += DEPTH_BLOCK) {
+    const position = mark();
+    const depth = min(DEPTH_BLOCK, k - first);
+    const x = narrowed(product.a, a + <usize>first * product.a.column, m, depth);
+    const y = narrowed(product.b, b + <usize>first * product.b.row, depth, n);
+    for (let part: usize = 0; part < 3; part++) {
+      const p = x.address + part * x.imaginary;
+      const q = y.address + part * y.imaginary;
+      multiplyReal<f32>(m, n, depth, p, x.row, x.column, q, y.row, y.column, parts + part * plane, row, first > 0);
+    }
+    rewind(position);
+  }
+  const sign = <f32>(product.a.sign * product.b.sign);
+  addMultiple<f32>(m * n, -1, parts, parts + 2 * plane);
+  addMultiple<f32>(m * n, -sign, parts + plane, parts + 2 * plane);
+  addMultiple<f32>(m * n, -sign, parts + plane, parts);
+  for (let i = 0, re = parts; i < m; i++, c += product.c.row, re += row) {
+    widen<f32>(n, re, c);
+    widen<f32>(n, re + 2 * plane, c + product.c.imaginary);
+  }
+}
+
 /** At most one operand is complex. */
 function multiplyByPlanes(product: Product, m: i32, n: i32, k: i32, a: usize, b: usize, c: usize): void {
   const left = product.a;
@@ -181,8 +235,9 @@ function multiplyChunk(context: usize, chunk: i32): void {
     const a = product.a.address + <usize>batch * product.a.batch + <usize>i * product.a.row;
     const b = product.b.address + <usize>batch * product.b.batch + <usize>j * product.b.column;
     const c = product.c.address + <usize>batch * product.c.batch + <usize>i * product.c.row + 8 * <usize>j;
-    if (product.a.imaginary && product.b.imaginary) multiplyComplex(product, m, n, k, a, b, c);
-    else multiplyByPlanes(product, m, n, k, a, b, c);
+    if (!product.a.imaginary || !product.b.imaginary) multiplyByPlanes(product, m, n, k, a, b, c);
+    else if (product.a.single) multiplySingle(product, m, n, k, a, b, c);
+    else multiplyComplex(product, m, n, k, a, b, c);
     rewind(position);
   }
 }

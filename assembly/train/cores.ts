@@ -1,6 +1,6 @@
 // The loops over the cores of a tensor train that are no single GEMM. A core's legs are left bond, point, right bond.
 
-import { multiply, TRANSPOSED } from "../linalg/gemm";
+import { multiply, SINGLE, TRANSPOSED } from "../linalg/gemm";
 import { copyLines } from "../linalg/layout";
 import { axpy } from "../linalg/vector";
 import { Doubles, Integers } from "../runtime/arrays";
@@ -21,6 +21,8 @@ class Product {
   uRight: i32;
   xLeft: i32;
   xRight: i32;
+  /** 0 or `SINGLE`. */
+  precision: i32;
 }
 
 function sliceAt(core: Doubles, lines: i32, points: i32, right: i32, point: i32): Doubles {
@@ -38,8 +40,8 @@ function productAtPoint(context: usize, point: i32): void {
   const whole = doubles(planes * job.uRight * size);
   const x = sliceAt(job.x, planes * job.xLeft, job.points, job.xRight, point);
   const u = sliceAt(job.u, planes * job.uLeft, job.points, job.uRight, point);
-  multiply(job.left, planes, 0, x, planes, 0, half, job.uLeft * job.rows, job.xRight, job.xLeft);
-  multiply(u, planes, TRANSPOSED, half, planes, 0, whole, job.uRight, size, job.uLeft);
+  multiply(job.left, planes, job.precision, x, planes, 0, half, job.uLeft * job.rows, job.xRight, job.xLeft);
+  multiply(u, planes, TRANSPOSED | job.precision, half, planes, 0, whole, job.uRight, size, job.uLeft);
   for (let line = 0; line < planes * job.uRight; line++) {
     const block = ((line / job.uRight) * job.rows * job.points + point) * job.uRight + (line % job.uRight);
     const target = job.result.from(block * job.xRight);
@@ -64,9 +66,11 @@ export function productCore(
   uRight: i32,
   xLeft: i32,
   xRight: i32,
+  single: bool,
 ): void {
   const position = mark();
   const job = record<Product>();
+  job.precision = single ? SINGLE : 0;
   job.left = doubles(planes * rows * uLeft * xLeft);
   for (let line = 0; line < planes * uLeft; line++) {
     const source = left.from(((line / uLeft) * rows * uLeft + (line % uLeft)) * xLeft);

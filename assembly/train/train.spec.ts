@@ -25,7 +25,7 @@ describe("a core of a product", () => {
       }
     }
     const result = doubles(2 * 360);
-    productCore(left, u, x, result, 2, 3, 5, 2, 4, 7, 6);
+    productCore(left, u, x, result, 2, 3, 5, 2, 4, 7, 6, false);
     expect(distance(2 * 360, result, expected)).toBeLessThan(1e-13);
   });
 });

@@ -1,6 +1,5 @@
-// Thermal rates for people: as rows of text, as columns, and as the points of an Arrhenius plot.
+// Thermal rates for people: as rows of text and as columns.
 
-import { log } from "../../bindings/elementary.ts";
 import type { Rate } from "../model/keys/rate.ts";
 import type { Result } from "../model/result.ts";
 import type { Column } from "./csv.ts";
@@ -9,7 +8,7 @@ import { type Display, printRounded } from "./display.ts";
 /** The atomic unit of velocity. With a partition function per length, a rate constant is a velocity. */
 const CENTIMETRES_PER_SECOND = 2.18769126e8;
 
-const inCentimetres = ({ k }: Rate): number | undefined => k && k * CENTIMETRES_PER_SECOND;
+export const inCentimetres = ({ k }: Rate): number | undefined => k && k * CENTIMETRES_PER_SECOND;
 
 /** A title row, and a row for each temperature. */
 export function rateRows(rates: readonly Rate[], { time }: Display): string[][] {
@@ -22,16 +21,6 @@ export function rateRows(rates: readonly Rate[], { time }: Display): string[][] 
     String(rate.channels),
   ]);
   return [["T (K)", "k Qr (au)", "k (cm/s)", "relative error", `plateau (${time.name})`, "channels"], ...rows];
-}
-
-/** Of k where the reactants are known, else of k Qr; ascending in 1000 / T. */
-export function arrhenius(rates: readonly Rate[]): { name: string; x: number[]; y: number[] } {
-  const known = rates.filter(({ plateau }) => plateau).sort((a, b) => b.temperature - a.temperature);
-  return {
-    name: rates[0].k === undefined ? "k Qr (au)" : "k (cm/s)",
-    x: known.map(({ temperature }) => 1000 / temperature),
-    y: known.map((rate) => log(inCentimetres(rate) ?? rate.kQr) / Math.LN10),
-  };
 }
 
 /** Each table by the name of its file. */

@@ -95,7 +95,7 @@ function impliedMethod(model: Model): string | undefined {
   if (task.kind === "levels" && job.eigen?.steps !== undefined) return "lanczos";
   if (task.kind === "levels" && job.eigen?.state !== undefined) return "relaxation";
   if (job.clusters && task.kind !== "levels") return "cc-tdscf";
-  if (job.rate && (job.tolerance !== undefined || !(job.mctdh || job.tree)))
+  if (job.rate && (job.tolerance !== undefined || !(job.mctdh || job.tree || job.ttSoft)))
     return product(model.space.sizes) <= MOST_POINTS_FOR_RATES ? "grid" : "tree";
   if (job.tolerance !== undefined) return undefined;
   if (job.ttSoft && task.kind === "propagate") return "tt-soft";

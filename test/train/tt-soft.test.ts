@@ -185,7 +185,7 @@ describe("tt-soft", { timeout: 120_000 }, () => {
     [{ hamiltonian: `${WELLS} + 0.1 * p(x) * p(y)` }, /cannot treat the kinetic coupling d\(x\) \* d\(y\).*grid, tree/],
     [{ hamiltonian: `${WELLS} + 0.1 * x^2 * p(y)^2` }, /kinetic coupling x\^2 \* d2\(y\)/],
     [{ hamiltonian: `${WELLS} + 0.1 * p(x)^2 * |1><1|` }, /depends on the electronic state/],
-    [{ hamiltonian: `${WELLS} - 0.1 * i * p(x)^2` }, /absorber on x that is no function of the coordinate/],
+    [{ hamiltonian: `${WELLS} - 0.1 * i * (p(x)^2 + y^2)` }, /absorber on x that is no function of the coordinate/],
     [{ propagate: undefined, relax: {} }, /cannot relax or find levels/],
     [{ ttSoft: { order: ["x", "y"] } }, /ttSoft.order: The train leaves out z/],
     [{ ttSoft: { order: ["x", "y", "x"] } }, /ttSoft.order.2: Mode x stands twice/],

@@ -1,18 +1,16 @@
 // Ever finer runs on a train. Each lowers the threshold, shortens the step and raises the cap on the ranks if that was
 // near, so that the difference between two runs shows all three errors.
 
-import { pow } from "../../../bindings/elementary.ts";
 import type { Carry } from "../../model/carry.ts";
 import type { Model } from "../../model/model.ts";
 import type { Ladder, Propagator, Request } from "../method.ts";
 import type { Densities } from "./coverage.ts";
 import { orderOf } from "./order.ts";
 import { SoftPropagator } from "./propagator.ts";
-import { LEAST_THRESHOLD, startDensities } from "./settings.ts";
+import { LEAST_THRESHOLD, phaseFor, startDensities } from "./settings.ts";
 
 export const PILOT_RANK = 8;
 const PILOT_THRESHOLD = 0.02;
-const MOST_PHASE = 1;
 /** Below this threshold, five kicks in a step of fourth order are cheaper than short steps of second order. */
 const FOURTH_ORDER_BELOW = 1e-4;
 /** The part of the tolerance that the fit of a potential may use. */
@@ -59,7 +57,7 @@ export class SoftLadder implements Ladder {
     const expected = Math.min(this.#cap, 2 * (last?.rank ?? Infinity));
     if (trainBytes(sizes, expected) > this.#request.memory || threshold < LEAST_THRESHOLD) return undefined;
     const fourthOrder = model.hermitian && threshold < FOURTH_ORDER_BELOW;
-    const phase = Math.min(MOST_PHASE, fourthOrder ? 8 * pow(threshold, 0.25) : 13 * Math.sqrt(threshold));
+    const phase = phaseFor(threshold, fourthOrder);
     this.#current = new SoftPropagator(model, {
       order: this.#order,
       densities: this.#densities ?? startDensities(model),

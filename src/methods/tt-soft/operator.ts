@@ -109,8 +109,8 @@ export class TrainOperator {
     return applyFactor(this.model.space.matrix(factor), columns).transpose().fold(core.shape, 1);
   }
 
-  /** <psi|operator|psi> */
-  mean(state: TrainState, time: number): Complex {
+  /** <psi|operator|psi>. `single` takes the part of the couplings in 32 bits. */
+  mean(state: TrainState, time: number, single = false): Complex {
     const { train } = state;
     let total = ZERO;
     const add = (term: Pick<Term, "coefficient" | "clock">, value: () => Complex): void => {
@@ -125,7 +125,7 @@ export class TrainOperator {
       },
     );
     for (const [clock, values] of this.functions)
-      add({ coefficient: ONE, clock }, () => means({ train: values, matrixAt: this.matrixAt }, train)[0]);
+      add({ coefficient: ONE, clock }, () => means({ train: values, matrixAt: this.matrixAt }, train, single)[0]);
     for (const term of this.#kinetic) {
       add(term, () => {
         const image = [...train];

@@ -14,7 +14,7 @@ import { fieldStep } from "../../model/pace.ts";
 import type { Findings } from "../../model/result.ts";
 import type { Propagation } from "../../model/task.ts";
 import { sampledRemark } from "../../tensor/train/potential.ts";
-import { means, roundedProduct } from "../../tensor/train/product.ts";
+import { means, roundedProduct, SINGLE_RESOLUTION } from "../../tensor/train/product.ts";
 import { centred } from "../../tensor/train/round.ts";
 import { TrainState, weightsOf } from "../../tensor/train/state.ts";
 import { kept, largestRank, type Train } from "../../tensor/train/train.ts";
@@ -37,7 +37,10 @@ const END_STEPS = 2;
 const MOST_PROPAGATOR_RANK = 192;
 /** A loss in rounding below this part of the propagator's error is hidden by that error. */
 const LEAST_LOSS = 0.03;
+/** The least singular value that matters, as a part of the threshold. */
+const RESOLUTION = 0.1;
 const LEAST_NORM = 1e-150;
+const LEAST_SINGLE_NORM = 1e-6;
 const EXPECTATION_ACCURACY = { relative: 1e-8 };
 
 export class SoftPropagator implements Propagator {
@@ -124,6 +127,11 @@ export class SoftPropagator implements Propagator {
       : densities.map((_, mode) => normalised(this.#visited[order.indexOf(mode)]));
   }
 
+  /** Whether the rounding is coarse enough, and the norm large enough, for products in 32 bits. */
+  get #single(): boolean {
+    return RESOLUTION * this.settings.threshold >= SINGLE_RESOLUTION && this.state.train[0].norm() > LEAST_SINGLE_NORM;
+  }
+
   #replace(make: (train: Train) => Train): void {
     const before = this.state;
     this.state = scope(() => new TrainState(before.order, make(before.train)));
@@ -153,8 +161,9 @@ export class SoftPropagator implements Propagator {
         return Math.max(1, Math.min(real, large + 2 + (large >> 3)));
       },
       mostRank,
-      resolution: threshold / 10,
+      resolution: RESOLUTION * threshold,
       gentle: true,
+      normalised: this.#single,
       key: this.#products++,
     });
     const rounded = train[0].norm();
@@ -163,7 +172,8 @@ export class SoftPropagator implements Propagator {
     const matters = error * error > LEAST_LOSS * this.#goal.error * before * before;
     if (matters && matrixAt !== undefined && psi[matrixAt].shape[1] <= MOST_RESTORED_STATES) {
       kick.projectors ??= kept(projectorsAfter({ train: kick.propagator, matrixAt }, coverage.measure, this.#goal));
-      const due = means({ train: coverage.narrowed(kick.projectors, windows), matrixAt }, given).map(({ re }) => re);
+      const projectors = { train: coverage.narrowed(kick.projectors, windows), matrixAt };
+      const due = means(projectors, given, this.#single).map(({ re }) => re);
       train = restored(train, matrixAt, weightsOf(train, [matrixAt])[0], due);
       if (!this.#model.hermitian) norm = train[0].norm();
     }
@@ -218,7 +228,7 @@ export class SoftPropagator implements Propagator {
   }
 
   energy(): Complex {
-    return this.#hamiltonian.mean(this.state, this.time);
+    return this.#hamiltonian.mean(this.state, this.time, this.#single);
   }
 
   expectation(name: string): Complex {

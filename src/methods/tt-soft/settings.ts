@@ -1,5 +1,6 @@
 // What a run on a train is told, and how the job's `ttSoft` key becomes that.
 
+import { pow } from "../../../bindings/elementary.ts";
 import { InputError } from "../../model/errors.ts";
 import type { Model } from "../../model/model.ts";
 import type { Propagation } from "../../model/task.ts";
@@ -27,10 +28,15 @@ export interface SoftSettings {
   fitError: number;
 }
 
-const DEFAULTS = { rank: 64, threshold: 1e-3, phase: 0.3 };
+const DEFAULTS = { rank: 64, threshold: 1e-3 };
+const MOST_PHASE = 1;
 /** Rounding errors hide smaller Schmidt values. */
 export const LEAST_THRESHOLD = 1e-11;
 export const MOST_STEPS = 1e7;
+
+/** The step whose error is about that of the rounding. */
+export const phaseFor = (threshold: number, fourthOrder: boolean): number =>
+  Math.min(MOST_PHASE, fourthOrder ? 8 * pow(threshold, 0.25) : 13 * Math.sqrt(threshold));
 
 export const startDensities = (model: Model): Densities =>
   model.space.modes.map((_, mode) => startDensity(model, mode));
@@ -70,7 +76,7 @@ export function readSettings(model: Model): SoftSettings {
     order: order ? readOrder(model, order) : orderOf(model, densities),
     densities,
     step: length,
-    phase: DEFAULTS.phase,
+    phase: phaseFor(threshold, splitting === 4),
     aligned: false,
     fourthOrder: splitting === 4,
     threshold,

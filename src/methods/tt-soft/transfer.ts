@@ -32,6 +32,7 @@ export function projectorsAfter(
       rank: (values) => rankFor(values, { relative: error }, train.length - 1),
       resolution: error / Math.sqrt(train.length),
       mostRank,
+      normalised: true,
       key: 0,
     });
     return wider.unweighted(product.train);

@@ -8,18 +8,34 @@ export interface Engine {
   rung?(level: number, job: Job): Partial<Job>;
   /** The job's settings for an imaginary time of this length. */
   cooling?(job: Job, span: number): Partial<Job>;
+  /** The method that takes the imaginary time, for one that has none. */
+  cooler?: string;
   /** Its equations are so far from linear that amplitudes between packets mean nothing. */
   meanField?: boolean;
 }
+
+const ranksAt = (level: number) => ({ threshold: 3e-3 / pow(4, level), rank: Math.round(12 * pow(1.5, level)) });
+
+/** A tree's own steps would follow the fastest part of the packet, which dies at once. */
+const COOLING_STEPS = 64;
 
 export const ENGINES: ReadonlyMap<string, Engine> = new Map<string, Engine>([
   ["grid", {}],
   [
     "tree",
     {
-      rung: (level) => ({ tree: { threshold: 3e-3 / pow(4, level), rank: Math.round(12 * pow(1.5, level)) } }),
-      // Its own steps would follow the fastest part of the packet, which dies at once.
-      cooling: ({ tree }, span) => ({ tree: { ...tree, step: span / 64 } }),
+      rung: (level) => ({ tree: ranksAt(level) }),
+      cooling: ({ tree }, span) => ({ tree: { ...tree, step: span / COOLING_STEPS } }),
+    },
+  ],
+  [
+    "tt-soft",
+    {
+      rung: (level, { ttSoft }) => ({ ttSoft: { order: ttSoft?.order, ...ranksAt(level) } }),
+      cooler: "tree",
+      cooling: ({ ttSoft: { rank, threshold = 1e-3 } = {} }, span) => ({
+        tree: { rank, threshold, step: span / COOLING_STEPS },
+      }),
     },
   ],
   [

@@ -3,6 +3,7 @@
 import { scope } from "../../../bindings/memory.ts";
 import { varyingModes } from "../../methods/hartree/start.ts";
 import type { Method, Request } from "../../methods/method.ts";
+import { METHODS } from "../../methods/registry.ts";
 import { InputError } from "../../model/errors.ts";
 import type { Rate } from "../../model/keys/rate.ts";
 import type { Model } from "../../model/model.ts";
@@ -38,7 +39,12 @@ function checkedSettings(model: Model): RateSettings {
   return settings;
 }
 
-function* findRates(model: Model, method: Method, engine: Engine, request: Request, control: Control): Steps<Outcome> {
+function* findRates(
+  model: Model,
+  { method, cooler, engine }: Pick<Setting, "method" | "cooler" | "engine">,
+  request: Request,
+  control: Control,
+): Steps<Outcome> {
   const settings = readRateSettings(model);
   const { temperatures, energies } = settings;
   const journal = new Journal(control.pass++, temperatures.length + (energies ? 1 : 0), control.deadline);
@@ -48,7 +54,7 @@ function* findRates(model: Model, method: Method, engine: Engine, request: Reque
   const channels = new Channels({ ...model, hamiltonian: hermitian }, surface);
   // The flux is a small part of a cold packet, so a propagator that takes a tolerance gets a far smaller one.
   const own = { ...request, tolerance: engine.rung ? request.tolerance : 1e-3 * tolerance };
-  const setting: Setting = { model, hermitian, surface, method, engine, request: own };
+  const setting: Setting = { model, hermitian, surface, method, cooler, engine, request: own };
   const [edges, warnings, rates] = [new EdgeWatch(model.space), new Set<string>(), [] as Rate[]];
   const note = (shares: readonly [Entry, number][]): void => {
     journal.nextStage();
@@ -98,10 +104,11 @@ function* findRates(model: Model, method: Method, engine: Engine, request: Reque
   return { findings: { ...findings, warnings: [...warnings] }, edges, interpolationError: 0 };
 }
 
-export function forRates(name: string, method: Method): Method & Driven {
+export async function forRates(name: string, method: Method): Promise<Method & Driven> {
   const engine = ENGINES.get(name);
+  const cooler = (engine?.cooler && (await METHODS.get(engine.cooler)?.("relax"))) || method;
   return {
-    takesPotentials: method.takesPotentials,
+    takesPotentials: cooler.takesPotentials,
     start: method.start,
     refuses(model) {
       const { energies } = checkedSettings(model);
@@ -115,6 +122,6 @@ export function forRates(name: string, method: Method): Method & Driven {
       // Both directions in real time, and the second one's imaginary time.
       return 3 * method.memory({ ...model, job }, { ...request, tolerance: undefined });
     },
-    drive: (model, request, control) => findRates(model, method, engine as Engine, request, control),
+    drive: (model, request, control) => findRates(model, { method, cooler, engine: engine as Engine }, request, control),
   };
 }

@@ -28,6 +28,8 @@ export interface Setting {
   hermitian: Operator;
   surface: Surface;
   method: Method;
+  /** For the imaginary time. */
+  cooler: Method;
   engine: Engine;
   request: Request;
 }
@@ -72,7 +74,8 @@ export class Packet {
   }
 
   #start(model: Model): Propagator {
-    const { method, request } = this.#setting;
+    const { request } = this.#setting;
+    const method = this.#setting[model.task.kind === "relax" ? "cooler" : "method"];
     return ((this.#quality.coarser && method.coarser) || method.start)(model, request) as Propagator;
   }
 

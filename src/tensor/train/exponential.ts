@@ -45,6 +45,7 @@ export function exponential({ train, matrixAt }: Multiplier, goal: ExponentialGo
         rank: (values) => rankFor(values, { absolute: allowed * norm }, train.length - 1),
         resolution: allowed / Math.sqrt(train.length),
         mostRank,
+        normalised: true,
         key: key++,
       }).train;
     const exponent = scaled(whole, complex(part));

@@ -26,12 +26,16 @@ export interface Truncation {
   resolution: number;
   /** Whether the multiplier is nearly unitary and of rank one, so that the other train's bonds are a good first guess. */
   gentle?: boolean;
+  /** Whether the multiplier's values and the other train's norm are of order 1, which 32-bit products need. */
+  normalised?: boolean;
   /** Of the random numbers. */
   key: number;
 }
 
 /** Singular values from a Gram matrix are noise below this part of the largest. */
 const GRAM_NOISE = 5e-8;
+/** Above this resolution the large products are taken in 32 bits, whose noise is a thirtieth of it. */
+export const SINGLE_RESOLUTION = 5e-6;
 const LEAST_OVERSAMPLING = 4;
 const ROUNDING = 1e-15;
 /** What a sketch misses is taken to be at most twice what is cut within it. */
@@ -59,16 +63,16 @@ function matrixCore(left: Tensor, u: Tensor, x: Tensor): Tensor {
 }
 
 /** A core of the product with its left bond projected, as a matrix with a column for each pair of right bond values. */
-function projected(left: Tensor, u: Tensor, x: Tensor, isMatrix: boolean): Tensor {
-  const core = scope(() => (isMatrix ? matrixCore : productCore)(left, u, x));
+function projected(left: Tensor, u: Tensor, x: Tensor, isMatrix: boolean, single: boolean): Tensor {
+  const core = scope(() => (isMatrix ? matrixCore(left, u, x) : productCore(left, u, x, single)));
   return core.reshape(left.shape[0] * x.shape[1], u.shape[2] * x.shape[2]);
 }
 
 /** <psi|multiplier|psi>; several, if the core of matrices holds several, one after the other. */
-export function means({ train: u, matrixAt }: Multiplier, psi: Train): Complex[] {
+export function means({ train: u, matrixAt }: Multiplier, psi: Train, single = false): Complex[] {
   const middle = matrixAt ?? 0;
   const passed = (left: Tensor, core: Tensor, x: Tensor, isMatrix = false): Tensor =>
-    multiply(tall(x), projected(left, core, x, isMatrix), "adjoint");
+    multiply(tall(x), projected(left, core, x, isMatrix, single), "adjoint", "plain", single);
   const unit = (): Tensor => Tensor.identity(1);
   return scope(() => {
     const sites = [...psi.keys()];
@@ -126,15 +130,16 @@ function attempt(by: Multiplier, x: Train, truncation: Truncation, widths: numbe
   const { train: u, matrixAt } = by;
   const { mostRank, gentle, key } = truncation;
   const precise = truncation.resolution < 20 * GRAM_NOISE;
+  const single = Boolean(truncation.normalised) && truncation.resolution >= SINGLE_RESOLUTION;
   const lefts = [Tensor.identity(1)];
   /** Whether the sketch may have missed a part of a bond. */
   const partial = widths.map((width, site) => {
     const [left, missed] = scope(() => {
-      const core = projected(lefts[site], u[site], x[site], site === matrixAt);
+      const core = projected(lefts[site], u[site], x[site], site === matrixAt, single);
       if (core.shape[0] <= width) return [core, false] as const;
       const sample = sketch(core, width, gentle ? Math.min(x[site].shape[2], width) : 0, key * x.length + site);
       const basis = precise ? qr(sample).q : leading(sample, () => width, false).basis;
-      return [multiply(basis, core, "adjoint"), sample !== core] as const;
+      return [multiply(basis, core, "adjoint", "plain", single), sample !== core] as const;
     });
     lefts.push(left);
     return missed;
@@ -144,16 +149,16 @@ function attempt(by: Multiplier, x: Train, truncation: Truncation, widths: numbe
   for (let site = x.length - 1; site >= 0; site--) {
     const before = right;
     [train[site], right] = scope(() => {
-      const core = projected(before, mirrored(u[site]), mirrored(x[site]), site === matrixAt);
+      const core = projected(before, mirrored(u[site]), mirrored(x[site]), site === matrixAt, single);
       const legs = [before.shape[0], x[site].shape[1]];
       if (site === 0) return [mirrored(core.reshape(...legs, 1)), before];
-      const centre = multiply(core, lefts[site], "plain", "transposed");
+      const centre = multiply(core, lefts[site], "plain", "transposed", single);
       const { basis, values } = leading(centre, (all) => Math.min(mostRank, truncation.rank(all)), precise);
       const rank = basis.shape[1];
       cut += tailOf(values, rank);
       if (partial[site - 1] && rank + Math.ceil(oversampling(rank) / 2) > widths[site - 1]) enough = false;
       if (partial[site - 1]) widths[site - 1] = Math.max(widths[site - 1], rank + oversampling(rank));
-      return [mirrored(basis.reshape(...legs, rank)), multiply(basis, core, "adjoint")];
+      return [mirrored(basis.reshape(...legs, rank)), multiply(basis, core, "adjoint", "plain", single)];
     });
     before.free();
     lefts[site].free();

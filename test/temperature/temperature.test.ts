@@ -1,0 +1,95 @@
+// Thermofield doubling against a Boltzmann average of pure states, and baths against closed forms.
+
+import { describe, expect, test } from "vitest";
+import { run } from "../../src/index.ts";
+
+const solve = (job, options = {}) => run(job, { threads: 1, ...options });
+const furthest = (values, others) => Math.max(...values.map((value, at) => Math.abs(value - others[at])));
+const FLIP = "(|1><2| + |2><1|)";
+const [W, THERMAL] = [1.3, 0.9];
+const ONE_MODE = {
+  states: 2,
+  modes: { q: { basis: "oscillator", points: 22 } },
+  hamiltonian: [`${W} * (p(q)^2 + q^2) / 2`, `(0.4 + 0.5 * q + 0.06 * q^2) * |2><2| + (0.6 + 0.1 * p(q)) * ${FLIP}`],
+  start: { state: 2 },
+  expectations: { square: "q^2", quanta: "number(q)", mixed: "p(q) * |1><1|" },
+  propagate: { until: 3, every: 0.5 },
+};
+const thermal = { temperature: `${THERMAL} au` };
+
+describe("thermofield doubling", { timeout: 120_000 }, () => {
+  test.each([
+    ["grid", 1e-5],
+    ["tree", 1e-3],
+  ])("equals the Boltzmann average over an oscillator's levels, by %s", async (method, allowed) => {
+    const numbers = ({ populations, expectations }) => [
+      ...populations[0],
+      ...Object.values(expectations).flatMap(({ re }) => re),
+    ];
+    const ratio = Math.exp(-W / THERMAL);
+    const found = numbers(await solve({ ...ONE_MODE, thermal }, { method, tolerance: allowed / 10 }));
+    const mean = found.map(() => 0);
+    for (let level = 0; level < 12; level++) {
+      const start = { state: 2, apply: new Array(level).fill("raise(q)") };
+      for (const [at, value] of numbers(await solve({ ...ONE_MODE, start }, { method: "grid" })).entries())
+        mean[at] += (1 - ratio) * ratio ** level * value;
+    }
+    expect(furthest(found, mean)).toBeLessThan(allowed);
+  });
+
+  test("gives a displaced oscillator's thermal dipole correlation", async () => {
+    const job = { ...ONE_MODE, hamiltonian: `${W} * (p(q)^2 + q^2) / 2 + 0.7 * q * |2><2|`, thermal };
+    const { time, re, im } = (await solve(job, { method: "grid" })).autocorrelation;
+    const [strength, quanta] = [0.245 / W ** 2, 1 / Math.expm1(W / THERMAL)];
+    for (const [at, t] of time.entries()) {
+      const size = Math.exp(-strength * (2 * quanta + 1) * (1 - Math.cos(W * t)));
+      const angle = strength * (W * t - Math.sin(W * t)) - (W * t) / 2;
+      expect(Math.hypot(re[at] - size * Math.cos(angle), im[at] - size * Math.sin(angle))).toBeLessThan(1e-7);
+    }
+  });
+
+  test("leaves a run at 0 K as it is", async () => {
+    const [cold, plain] = [await solve({ ...ONE_MODE, thermal: { temperature: 0 } }), await solve(ONE_MODE)];
+    expect(furthest(cold.populations[0], plain.populations[0])).toBeLessThan(1e-9);
+  });
+
+  test.each([
+    [{ hamiltonian: "p(q)^2 / 2 + q^4" }, /Mode q cannot be thermal/],
+    [{ start: { state: 1, modes: { q: "exp(-q^2)" } } }, /no oscillator without a start/],
+    [{ thermal: { temperature: -1 } }, /thermal.temperature/],
+    [{ thermal: { ...thermal, modes: ["r"] } }, /thermal.modes/],
+  ])("refuses %j", (keys, message) => expect(solve({ ...ONE_MODE, thermal, ...keys })).rejects.toThrow(message));
+});
+
+describe("a bath", { timeout: 120_000 }, () => {
+  const bath = { coupling: FLIP, density: "0.25 * w * exp(-w / 2)" };
+  const dephasing = (keys) => ({
+    states: 2,
+    baths: { b: { ...bath, ...keys } },
+    start: { state: 1 },
+    propagate: { until: 2, every: 0.25 },
+  });
+
+  test.each([0, 0.8])("dephases a spin as the continuum does at kT = %f", async (kT) => {
+    const job = dephasing({ temperature: `${kT} au` });
+    const { time, populations } = await solve(job, { method: "tree", tolerance: 2e-3 });
+    const exact = time.map((t) => {
+      let exponent = 0;
+      for (let w = 0.005; w < 50; w += 0.01)
+        exponent += (0.01 * Math.exp(-w / 2) * (1 - Math.cos(w * t))) / (Math.PI * w * Math.tanh(w / (2 * kT)));
+      return (1 + Math.exp(-exponent)) / 2;
+    });
+    expect(furthest(populations[0], exact)).toBeLessThan(2e-3);
+  });
+
+  test("says when it has too few modes", async () => {
+    expect((await solve(dephasing({ modes: 1 }))).warnings.join()).toContain("miss the influence of the continuum");
+  });
+
+  test.each([
+    [{ density: "w" }, /baths.b.density: .*needs a cutoff/],
+    [{ density: "sin(w) * exp(-w)" }, /not negative/],
+    [{ density: "v" }, /baths.b.density/],
+    [{ coupling: "x" }, /baths.b.coupling/],
+  ])("refuses %j", (keys, message) => expect(solve(dephasing(keys))).rejects.toThrow(message));
+});
