@@ -7,6 +7,7 @@ import { applyFactor } from "../../model/matrices.ts";
 import type { Model } from "../../model/model.ts";
 import type { ModeFactor } from "../../model/operator.ts";
 import type { Branch } from "../../tensor/tree.ts";
+import { bathsAmong } from "./baths.ts";
 
 /** A mode with more points gets a node of its own, whose few functions then stand for it. */
 const MOST_DIRECT_POINTS = 8;
@@ -121,6 +122,16 @@ function joinLinked(clusters: readonly Cluster[], rank: number): Cluster[] {
   return unlinked;
 }
 
+function joinBaths(model: Model, clusters: readonly Cluster[], rank: number): Cluster[] {
+  const modeOf = (member: Branch | number): number => (typeof member === "number" ? member : modeOf(member.children[0]));
+  const single = new Map(clusters.filter(({ modes }) => modes === 1).map((leaf) => [modeOf(leaf.member), leaf]));
+  const halved = (parts: readonly Cluster[], half = parts.length >> 1): Cluster =>
+    half === 0 ? parts[0] : merged(halved(parts.slice(0, half)), halved(parts.slice(half)), rank);
+  const baths = bathsAmong(model, [...single.keys()]).map((bath) => bath.map((mode) => single.get(mode) as Cluster));
+  const taken = new Set(baths.flat());
+  return [...clusters.filter((cluster) => !taken.has(cluster)), ...baths.map((bath) => halved(bath))];
+}
+
 /** Huffman's construction on the activities, which gives the two sides of each node about the same. */
 function joinByActivity(clusters: readonly Cluster[], rank: number): Cluster {
   const mean = clusters.reduce((sum, { activity }) => sum + activity, 0) / clusters.length || 1;
@@ -149,7 +160,7 @@ export function withGrowingRoot(root: Branch): Branch {
 export function buildTree(model: Model, rank: number): Branch {
   const { electronic } = model.space;
   const clusters = leaves(model, rank);
-  const top = clusters.length > 0 ? [joinByActivity(joinLinked(clusters, rank), rank).member] : [];
+  const top = clusters.length > 0 ? [joinByActivity(joinBaths(model, joinLinked(clusters, rank), rank), rank).member] : [];
   const nuclear = top.flatMap((member) => (typeof member === "number" ? member : member.children));
   return withGrowingRoot({ children: electronic === undefined ? nuclear : [electronic, ...nuclear], rank: 1 });
 }

@@ -13,6 +13,8 @@ export const PILOT_RANK = 8;
 const PILOT_THRESHOLD = 0.02;
 /** Below this threshold, five kicks in a step of fourth order are cheaper than short steps of second order. */
 const FOURTH_ORDER_BELOW = 1e-4;
+/** Of a run's step to the last one's. Where that is the main error it must fall as fast as the estimate assumes. */
+const STEP_RATIOS = { capped: 0.72, free: 0.58 } as const;
 /** The part of the tolerance that the fit of a potential may use. */
 const FIT_SHARE = 0.1;
 
@@ -42,7 +44,7 @@ export class SoftLadder implements Ladder {
   #cap = PILOT_RANK;
   #threshold = PILOT_THRESHOLD;
   #aligned = false;
-  #last: { phase: number; step: number; fourthOrder: boolean; rank: number } | undefined;
+  #last: { capped: boolean; step: number; fourthOrder: boolean; rank: number } | undefined;
   #current: SoftPropagator | undefined;
 
   constructor(model: Model, request: Request & { tolerance: number }) {
@@ -63,7 +65,7 @@ export class SoftLadder implements Ladder {
       densities: this.#densities ?? startDensities(model),
       phase,
       // Output times can hold two runs to one step, whose error their difference would then not show.
-      longestStep: last?.fourthOrder === fourthOrder ? last.step * Math.max(0.72, phase / last.phase) : undefined,
+      longestStep: last?.fourthOrder === fourthOrder ? last.step * STEP_RATIOS[last.capped ? "capped" : "free"] : undefined,
       aligned: this.#aligned,
       fourthOrder,
       threshold,
@@ -85,7 +87,7 @@ export class SoftLadder implements Ladder {
     this.#threshold /= capped ? (far ? 4 : 2) : Math.max(3, Math.min(30, this.#threshold / (3 * tolerance)));
     this.#aligned ||= shorterSteps;
     this.#densities = densities;
-    this.#last = { phase: settings.phase, step, fourthOrder: settings.fourthOrder, rank };
+    this.#last = { capped, step, fourthOrder: settings.fourthOrder, rank };
   }
 
   rebase(model: Model): void {

@@ -17,7 +17,7 @@ import { readTask } from "../task.ts";
 import { readTemperature } from "../temperature.ts";
 import { Additions } from "./additions.ts";
 import { continuum, type Density, reorganisationOf, thermalised } from "./continuum.ts";
-import { type Demand, discretise } from "./discretise.ts";
+import { type Demand, discretise, withoutFastest } from "./discretise.ts";
 
 const DEFAULT_ACCURACY = 0.01;
 const DEFAULT_MOST_MODES = 400;
@@ -119,7 +119,8 @@ export function withBaths(job: Job, functions: Functions = {}): Job {
     const strength = strengthOf(space, spec.coupling, `${path}.coupling`);
     const density = densityOf(job, functions, spec, `${path}.density`);
     const cold = continuum(density, demand.until, demand.bandwidth, `${path}.density`);
-    const { frequencies, weights, error } = discretise(thermalised(cold, energy), demand);
+    const { error, ...lines } = discretise(thermalised(cold, energy), demand);
+    const { frequencies, weights, shift } = withoutFastest(lines, demand, strength);
     const coupling = `(${[spec.coupling].flat().join("\n) + (")}\n)`;
     frequencies.forEach((frequency, index) => {
       const q = quoteName(`${name}_${index + 1}`);
@@ -131,7 +132,8 @@ export function withBaths(job: Job, functions: Functions = {}): Job {
       additions.term(`${frequency / 2} * (p(${q})^2 + ${q}^2 - 1)`, path);
       additions.term(`${Math.sqrt(2 * weights[index])} * ${q} * (${coupling})`, `${path}.coupling`);
     });
-    if (spec.counterterm) additions.term(`${reorganisationOf(cold)} * (${coupling})^2`, `${path}.coupling`);
+    const square = (spec.counterterm ? reorganisationOf(cold) : 0) - shift;
+    if (square !== 0) additions.term(`${square} * (${coupling})^2`, `${path}.coupling`);
     if (weights.length === 0) additions.remark(`The spectral density of bath ${name} is zero.`);
     if (error > demand.accuracy)
       additions.remark(

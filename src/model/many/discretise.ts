@@ -17,6 +17,7 @@ const FLOOR = 0.05;
 const NEGLIGIBLE = 0.01;
 /** In units of the bandwidth. */
 const SCALES = [1, 2, 4, 8, 16, 0.5];
+const FAST = 8;
 const SHARPNESSES = [4, 2];
 
 export interface Demand {
@@ -81,6 +82,23 @@ function rulesIn({ frequencies, weights }: Lines, scale: number, p: number): (or
       weights: rule.weights.map((weight, line) => total * weight * back[line]),
     };
   };
+}
+
+/**
+ * A mode far above the bandwidth follows the system at once, and only lowers its energy by `shift` times the square of
+ * the coupling. Its dressing would change the system's phases by less than the accuracy, but it would set the time step.
+ */
+export function withoutFastest(lines: Lines, demand: Demand, strength: number): Lines & { shift: number } {
+  const { until, bandwidth, accuracy } = demand;
+  const [frequencies, weights] = [[...lines.frequencies], [...lines.weights]];
+  let [shift, dressing] = [0, 0];
+  while (frequencies.length > 1) {
+    const [frequency, weight] = [frequencies, weights].map((values) => values[values.length - 1]);
+    dressing += (2 * strength * strength * weight) / (frequency * frequency);
+    if (frequency < FAST * bandwidth || dressing * bandwidth * until > accuracy) break;
+    shift += (weights.pop() as number) / (frequencies.pop() as number);
+  }
+  return { frequencies, weights, shift };
 }
 
 /** The fewest modes that meet the accuracy; or else the best of those allowed. */

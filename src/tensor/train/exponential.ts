@@ -10,6 +10,8 @@ import { drawn, entries, release, scaled, sizesOf, sum, type Train, uniform } fr
 /** The series is summed where the exponent is about this large, at the most. */
 const SERIES_RANGE = 0.35;
 const SAMPLES = 1024;
+/** Where a bond has few singular values, two accuracies cut the same ones, and no comparison would show the error. */
+const CHEAP_RANK = 8;
 const LEAST_ERROR = 1e-14;
 
 export interface ExponentialGoal {
@@ -27,7 +29,7 @@ export function exponential({ train, matrixAt }: Multiplier, goal: ExponentialGo
   const result = scope(() => {
     const unit = measure.weighted(goal.unit);
     const norm = round(unit, {}).train[0].norm();
-    const whole = round(measure.weighted(train), { absolute: (goal.error * norm) / 2 }).train;
+    const whole = round(measure.weighted(train), { absolute: (goal.error * norm) / 2, cheapRank: CHEAP_RANK }).train;
     const typical = whole[0].norm() / norm;
     const largest = entries(measure.unweighted(whole), drawn(sizesOf(train).map(uniform), SAMPLES, 0)).largest();
     let [squarings, part] = [0, 1];
@@ -42,7 +44,7 @@ export function exponential({ train, matrixAt }: Multiplier, goal: ExponentialGo
     let key = 0;
     const times = (factor: Train, other: Train, allowed: number): Train =>
       roundedProduct({ train: measure.unweighted(factor), matrixAt }, other, {
-        rank: (values) => rankFor(values, { absolute: allowed * norm }, train.length - 1),
+        rank: (values) => rankFor(values, { absolute: allowed * norm, cheapRank: CHEAP_RANK }, train.length - 1),
         resolution: allowed / Math.sqrt(train.length),
         mostRank,
         normalised: true,
@@ -60,7 +62,7 @@ export function exponential({ train, matrixAt }: Multiplier, goal: ExponentialGo
       const absolute = n > 1 ? error : error / 2;
       replace(() => {
         const term = n === order ? exponent : times(exponent, power, absolute / 2);
-        return round(sum(unit, term, complex(1 / n)), { absolute: absolute * norm }).train;
+        return round(sum(unit, term, complex(1 / n)), { absolute: absolute * norm, cheapRank: CHEAP_RANK }).train;
       });
     }
     for (; squarings > 0; squarings--) {

@@ -38,6 +38,8 @@ const GRAM_NOISE = 5e-8;
 export const SINGLE_RESOLUTION = 5e-6;
 const LEAST_OVERSAMPLING = 4;
 const ROUNDING = 1e-15;
+/** How far each vector of a bond's basis may be from orthogonal to the others. */
+const BASIS_NOISE = 4e-15;
 /** What a sketch misses is taken to be at most twice what is cut within it. */
 const FINE_SHARE = 0.1;
 
@@ -198,6 +200,7 @@ export function accurateProduct(a: Train, b: Train, accuracy: Accuracy): Rounded
       key: 0,
     });
     const { train, error } = round(sketched.train, { ...share(1 - 3 * FINE_SHARE), mostRank });
-    return { train, error: error + 3 * sketched.error };
+    const noise = BASIS_NOISE * ranksOf(train).reduce((total, rank) => total + rank, 0) * train[0].largest();
+    return { train, error: error + 3 * sketched.error + noise * Math.sqrt(train[0].size) };
   });
 }

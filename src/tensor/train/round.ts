@@ -18,6 +18,8 @@ export interface Accuracy {
   absolute?: number;
   relative?: number;
   mostRank?: number;
+  /** Up to this rank a bond is cut only where that is a thousand times within the error. */
+  cheapRank?: number;
 }
 
 export const reversed = (train: Train): Train => train.map(mirrored).reverse();
@@ -28,7 +30,11 @@ export const tailOf = (values: readonly number[], first = 0): number =>
 
 /** How many of a bond's descending singular values to keep, if `bonds` bonds share the error. */
 export function rankFor(values: readonly number[], accuracy: Accuracy, bonds: number): number {
-  const { absolute = 0, relative = 0, mostRank = Infinity } = accuracy;
+  const { absolute = 0, relative = 0, mostRank = Infinity, cheapRank } = accuracy;
+  if (cheapRank) {
+    const finer = { absolute: absolute / 1000, relative: relative / 1000, mostRank: Math.min(mostRank, cheapRank) };
+    return Math.max(rankFor(values, finer, bonds), rankFor(values, { absolute, relative, mostRank }, bonds));
+  }
   // In units of the largest value, lest the squares overflow or vanish.
   const parts = values.map((value) => value / values[0] || 0);
   const allowed = Math.max(absolute / values[0] || 0, relative * Math.sqrt(tailOf(parts)));
