@@ -10,12 +10,13 @@ parameters:
   T: 300 # kelvin
 
 modes:
-  x: { basis: fourier, points: 384, from: -30 * a, to: 30 * a }
+  x: { basis: fourier, points: 512, from: -36, to: 36 }
 
 hamiltonian:
   - p(x)^2 / (2 * m) + V0 / cosh(x / a)^2
-  # The absorber acts only in real time, and keeps what has left the barrier from coming back.
-  - -i * 2 * V0 * ramp((abs(x / a) - 12) / 18)^3
+  # The absorber acts only in real time, and keeps what has left the barrier from coming back. It rises slowly,
+  # since the waves that tunnel at low temperatures are long.
+  - -i * 2 * V0 * ramp((abs(x) - 6) / 30)^4
 
 rate:
   mode: x

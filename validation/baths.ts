@@ -7,8 +7,8 @@ import { example } from "./rates/eckart.ts";
 import { SHARED } from "./tolerance/cases.ts";
 
 const TABLE = `${SHARED}models/spin-boson/exact.dat`;
-const CASES = [
-  { wc: 1, eta: 5, beta: 1, bias: 0 },
+const CASES: Record<string, number>[] = [
+  { wc: 1, eta: 5, beta: 1, bias: 0, rank: 44, threshold: 5e-4, accuracy: 0.003 },
   { wc: 0.25, eta: 5, beta: 5, bias: 0 },
   { wc: 5, eta: 0.5, beta: 0.5, bias: 1 },
 ];

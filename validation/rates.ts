@@ -1,7 +1,7 @@
 // Thermal rates and N(E): the Eckart barrier alone and with vibrations, and collinear H + H2.
 
-import { type Job, type Result, run } from "../src/index.ts";
 import { inCentimetres } from "../src/formats/rate-table.ts";
+import { type Job, type Result, run } from "../src/index.ts";
 import type { Check } from "./harness/check.ts";
 import { ECKART, EV, eckartRate, example, withVibrations } from "./rates/eckart.ts";
 

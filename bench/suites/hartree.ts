@@ -20,7 +20,9 @@ export default async function ({ quick }: SuiteOptions): Promise<Table[]> {
         seconds,
         exponent: before && Math.log(seconds / before.seconds) / Math.log(modes / before.modes),
         megabytes,
-        "error of the energy": Math.max(...JSON.parse(stdout).energy.map((value: number) => Math.abs(value / exact - 1))),
+        "error of the energy": Math.max(
+          ...JSON.parse(stdout).energy.map((value: number) => Math.abs(value / exact - 1)),
+        ),
       });
       before = { modes, seconds };
     }

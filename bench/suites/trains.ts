@@ -18,7 +18,12 @@ export default async function ({ quick }: SuiteOptions): Promise<Table[]> {
     let tree: number | undefined;
     for (const method of ["tree", "tt-soft"]) {
       const flags = ["--method", method, "--tolerance", `${tolerance}`, "--until", "60fs", "--threads", "2", "--json"];
-      const { seconds, megabytes, stdout } = await measureProcess([...PSITREE, "run", `${SHARED}corpus/${input}`, ...flags]);
+      const { seconds, megabytes, stdout } = await measureProcess([
+        ...PSITREE,
+        "run",
+        `${SHARED}corpus/${input}`,
+        ...flags,
+      ]);
       const result = JSON.parse(stdout);
       tree ??= seconds;
       const errors = { error: trueError(result, reference), estimate: result.error.estimate };

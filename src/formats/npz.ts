@@ -88,6 +88,15 @@ export function resultArrays(result: Result): Uint8Array {
     add(`packet_${index + 1}_energy`, real(energy));
     for (const [other, series] of correlations.entries()) add(`packet_${index + 1}_with_${other + 1}`, complex(series));
   }
+  const { rates = [], cumulativeProbability: cumulative, hartree } = result;
+  for (const key of ["temperature", "kQr", "error", "Qr", "k"] as const)
+    if (rates[0]?.[key] !== undefined) add(`rate_${key}`, real(rates.map((rate) => rate[key] ?? Number.NaN)));
+  if (cumulative) {
+    add("cumulative_energy", real(cumulative.energy));
+    add("cumulative_probability", real(cumulative.values));
+    add("cumulative_error", real(cumulative.errors));
+  }
+  if (hartree) add("log_overlap", complex(hartree.logOverlap));
   const { levels = [] } = result;
   if (levels.length > 0) add("level_label", texts(levels.map(({ label }) => label)));
   for (const key of ["energy", "J", "error", "intensity", "weight", "spurious"] as const) {

@@ -82,6 +82,28 @@ describe("a bath", { timeout: 120_000 }, () => {
     expect(furthest(populations[0], exact)).toBeLessThan(2e-3);
   });
 
+  test("keeps the energy shift of the modes that are too fast to follow", async () => {
+    const job = dephasing({ coupling: "|1><1|", density: "0.02 * w * exp(-((w - 300) / 20)^2)" });
+    const { autocorrelation, warnings } = await solve(job);
+    const [{ time, re, im }, shift] = [autocorrelation, 0.4 / Math.sqrt(Math.PI)];
+    for (const [at, t] of time.entries())
+      expect(Math.hypot(re[at] - Math.cos(shift * t), im[at] - Math.sin(shift * t))).toBeLessThan(2e-3);
+    expect(warnings).toEqual([]);
+  });
+
+  test("stands in the tree by the size of its frequencies, also where the job writes its modes", async () => {
+    const frequencies = [5, -2, 11, 8, -12, 1, 3, -7, 10, 4, -9, 6];
+    const { tree } = await solve({
+      ...dephasing({}),
+      baths: undefined,
+      modes: Object.fromEntries(frequencies.map((w) => [`q${Math.abs(w)}`, { basis: "oscillator", points: 4 }])),
+      hamiltonian: frequencies.map((w) => `${w / 20} * (p(q)^2 + q^2) + 0.1 * q * ${FLIP}`.replaceAll("q", `q${Math.abs(w)}`)),
+      tree: { rank: 2 },
+    });
+    const places = JSON.stringify(tree.shape).match(/(?<=q)\d+/g).map(Number);
+    expect([places.slice(0, 6), places.slice(6)].map((half) => Math.max(...half) - Math.min(...half))).toEqual([5, 5]);
+  });
+
   test("says when it has too few modes", async () => {
     expect((await solve(dephasing({ modes: 1 }))).warnings.join()).toContain("miss the influence of the continuum");
   });

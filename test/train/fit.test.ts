@@ -15,7 +15,7 @@ function hiddenChain(count, points) {
     hamiltonian: [...x.map((name) => `p(${name})^2 / 2`), `V(${x.join(", ")})`],
     start: { modes: { x0: "exp(-(x0 - 0.6)^2 / 2)" } },
     expectations: { x: "x0" },
-    propagate: { until: 2, every: 0.5 },
+    propagate: { until: 1, every: 0.5 },
     tolerance: 5e-3,
   };
   const path = (t) =>

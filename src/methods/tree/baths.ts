@@ -27,16 +27,17 @@ function frequencyOf({ space, start }: Model, mode: number, own: readonly Term[]
   });
 }
 
-/** Of some modes that are not coupled to each other: each bath's, ascending in frequency. */
-export function bathsAmong(model: Model, modes: readonly number[]): number[][] {
-  if (modes.length < LEAST_MODES) return [];
+/** Each bath's modes, ascending in frequency. */
+export function bathsOf(model: Model): number[][] {
   const { space, hamiltonian } = model;
-  const found = new Map(modes.map((mode) => [mode, { own: [] as Term[], partners: new Set<string>() }]));
+  if (space.electronic === undefined || space.modes.length <= LEAST_MODES) return [];
+  const found = new Map(space.modes.map((_, mode) => [mode, { own: [] as Term[], partners: new Set<string>() }]));
   for (const term of hamiltonian) {
     const [first, ...others] = term.factors;
     const entry = found.get(first?.mode);
     if (others.length === 0) entry?.own.push(term);
     else if (others[0].mode === space.electronic) entry?.partners.add(printProduct({ factors: others }));
+    else for (const { mode } of term.factors) found.delete(mode);
   }
   const baths = new Map<string, number[]>();
   for (const [mode, { partners }] of found) {

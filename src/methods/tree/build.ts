@@ -7,7 +7,7 @@ import { applyFactor } from "../../model/matrices.ts";
 import type { Model } from "../../model/model.ts";
 import type { ModeFactor } from "../../model/operator.ts";
 import type { Branch } from "../../tensor/tree.ts";
-import { bathsAmong } from "./baths.ts";
+import { bathsOf } from "./baths.ts";
 
 /** A mode with more points gets a node of its own, whose few functions then stand for it. */
 const MOST_DIRECT_POINTS = 8;
@@ -123,11 +123,12 @@ function joinLinked(clusters: readonly Cluster[], rank: number): Cluster[] {
 }
 
 function joinBaths(model: Model, clusters: readonly Cluster[], rank: number): Cluster[] {
-  const modeOf = (member: Branch | number): number => (typeof member === "number" ? member : modeOf(member.children[0]));
+  const modeOf = (member: Branch | number): number =>
+    typeof member === "number" ? member : modeOf(member.children[0]);
   const single = new Map(clusters.filter(({ modes }) => modes === 1).map((leaf) => [modeOf(leaf.member), leaf]));
   const halved = (parts: readonly Cluster[], half = parts.length >> 1): Cluster =>
     half === 0 ? parts[0] : merged(halved(parts.slice(0, half)), halved(parts.slice(half)), rank);
-  const baths = bathsAmong(model, [...single.keys()]).map((bath) => bath.map((mode) => single.get(mode) as Cluster));
+  const baths = bathsOf(model).map((bath) => bath.map((mode) => single.get(mode) as Cluster));
   const taken = new Set(baths.flat());
   return [...clusters.filter((cluster) => !taken.has(cluster)), ...baths.map((bath) => halved(bath))];
 }
@@ -160,7 +161,8 @@ export function withGrowingRoot(root: Branch): Branch {
 export function buildTree(model: Model, rank: number): Branch {
   const { electronic } = model.space;
   const clusters = leaves(model, rank);
-  const top = clusters.length > 0 ? [joinByActivity(joinBaths(model, joinLinked(clusters, rank), rank), rank).member] : [];
+  const top =
+    clusters.length > 0 ? [joinByActivity(joinBaths(model, joinLinked(clusters, rank), rank), rank).member] : [];
   const nuclear = top.flatMap((member) => (typeof member === "number" ? member : member.children));
   return withGrowingRoot({ children: electronic === undefined ? nuclear : [electronic, ...nuclear], rank: 1 });
 }

@@ -6,6 +6,7 @@ import type { Carry } from "../../model/carry.ts";
 import type { Model } from "../../model/model.ts";
 import { type Branch, Tree } from "../../tensor/tree.ts";
 import type { Ladder, Propagator, Request } from "../method.ts";
+import { bathsOf } from "./baths.ts";
 import { buildTree } from "./build.ts";
 import { treeBytes } from "./cost.ts";
 import { TreePropagator } from "./propagator.ts";
@@ -82,7 +83,9 @@ export class TreeLadder implements Ladder {
     const { state, largestRanks } = this.#current as TreePropagator;
     const capped = largestRanks.some((rank) => rank >= this.#cap);
     const pilot = this.#cap === PILOT_RANK && this.#threshold === FIRST_THRESHOLD;
-    if (pilot) this.#shape = rearranged(state, this.#model.space.electronic, PILOT_RANK);
+    // A bath outgrows the pilot's ranks by far, and its order by frequency is better than what they would suggest.
+    if (pilot && 2 * bathsOf(this.#model).flat().length < this.#model.space.modes.length)
+      this.#shape = rearranged(state, this.#model.space.electronic, PILOT_RANK);
     this.#ranks = pilot ? [] : largestRanks;
     // A goal far below the pilot is reached by fewer and longer strides.
     const far = this.#tolerance < FIRST_THRESHOLD / 10;

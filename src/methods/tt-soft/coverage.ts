@@ -16,7 +16,7 @@ export interface Window {
 /** The measure is this power of the densities: a product of them would underrate the corners of correlated modes. */
 const TEMPERING = 0.55;
 /** The mean of density over measure. By Cauchy and Schwarz, its root bounds the mean error over the rms error. */
-const MOST_DIVERGENCE = 10;
+const MOST_DIVERGENCE = 4;
 /** A new window leaves out this part of the weight that it may. */
 const MARGIN = 1e-3;
 const LEAST_WEIGHT = 1e-20;

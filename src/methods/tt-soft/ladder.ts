@@ -65,7 +65,8 @@ export class SoftLadder implements Ladder {
       densities: this.#densities ?? startDensities(model),
       phase,
       // Output times can hold two runs to one step, whose error their difference would then not show.
-      longestStep: last?.fourthOrder === fourthOrder ? last.step * STEP_RATIOS[last.capped ? "capped" : "free"] : undefined,
+      longestStep:
+        last?.fourthOrder === fourthOrder ? last.step * STEP_RATIOS[last.capped ? "capped" : "free"] : undefined,
       aligned: this.#aligned,
       fourthOrder,
       threshold,

@@ -89,5 +89,5 @@ export function readSettings(model: Model): SoftSettings {
 export function coarserSettings(settings: SoftSettings): SoftSettings {
   const { step, phase, threshold, mostRank } = settings;
   const rank = Math.max(1, Math.floor(mostRank / 1.5));
-  return { ...settings, step: step && 1.5 * step, phase: 1.5 * phase, threshold: 3 * threshold, mostRank: rank };
+  return { ...settings, step: step && 2 * step, phase: 2 * phase, threshold: 3 * threshold, mostRank: rank };
 }

@@ -91,10 +91,10 @@ function demandOf(job: Job, space: Space, spec: BathSpec, span: number, path: st
   };
 }
 
-/** Enough for the displacement that a steady coupling gives the mode. */
+/** A steady coupling displaces the mode by twice the force over the frequency, and one that switches by more. */
 function firstPoints(force: number, frequency: number, until: number): number {
-  const displacement = force * Math.min(until, 2.5 / Math.abs(frequency));
-  return Math.min(MOST_POINTS, Math.ceil(displacement * displacement + 4 * displacement + 5));
+  const displacement = force * Math.min(until, 4.5 / Math.abs(frequency));
+  return Math.min(MOST_POINTS, Math.ceil(displacement * displacement + 5 * displacement + 5));
 }
 
 export function withBaths(job: Job, functions: Functions = {}): Job {
@@ -134,7 +134,7 @@ export function withBaths(job: Job, functions: Functions = {}): Job {
     });
     const square = (spec.counterterm ? reorganisationOf(cold) : 0) - shift;
     if (square !== 0) additions.term(`${square} * (${coupling})^2`, `${path}.coupling`);
-    if (weights.length === 0) additions.remark(`The spectral density of bath ${name} is zero.`);
+    if (lines.weights.length === 0) additions.remark(`The spectral density of bath ${name} is zero.`);
     if (error > demand.accuracy)
       additions.remark(
         `The ${weights.length} modes of bath ${name} miss the influence of the continuum by up to ${(100 * error).toPrecision(2)} %, which is not in the error estimate. Allow it more "modes".`,

@@ -92,7 +92,7 @@ export function withoutFastest(lines: Lines, demand: Demand, strength: number): 
   const { until, bandwidth, accuracy } = demand;
   const [frequencies, weights] = [[...lines.frequencies], [...lines.weights]];
   let [shift, dressing] = [0, 0];
-  while (frequencies.length > 1) {
+  while (frequencies.length > 0) {
     const [frequency, weight] = [frequencies, weights].map((values) => values[values.length - 1]);
     dressing += (2 * strength * strength * weight) / (frequency * frequency);
     if (frequency < FAST * bandwidth || dressing * bandwidth * until > accuracy) break;

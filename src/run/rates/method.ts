@@ -122,6 +122,7 @@ export async function forRates(name: string, method: Method): Promise<Method & D
       // Both directions in real time, and the second one's imaginary time.
       return 3 * method.memory({ ...model, job }, { ...request, tolerance: undefined });
     },
-    drive: (model, request, control) => findRates(model, { method, cooler, engine: engine as Engine }, request, control),
+    drive: (model, request, control) =>
+      findRates(model, { method, cooler, engine: engine as Engine }, request, control),
   };
 }

@@ -116,8 +116,8 @@ export const JOB_CASES: Record<string, Job> = {
   "cc-tdscf": chain(3, 9, { method: "cc-tdscf", clusters: { system: ["x2"] }, propagate: { until: 1, every: 0.5 } }),
   rate: {
     method: "grid",
-    modes: { x: { basis: "sine", points: 60, from: -12, to: 12 } },
-    hamiltonian: "p(x)^2 / 2 + 1.3 / cosh(x)^2 - i * ramp(abs(x) - 6)^2 / 8",
+    modes: { x: { basis: "sine", points: 80, from: -16, to: 16 } },
+    hamiltonian: "p(x)^2 / 2 + 1.3 / cosh(x)^2 - i * ramp(abs(x) - 4)^3 / 500",
     rate: { mode: "x", temperatures: ["0.5 au"], energies: { from: 0.8, to: 1.8, points: 3, until: 30 } },
   },
   bath: {
