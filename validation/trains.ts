@@ -37,7 +37,13 @@ export default async function* (): AsyncGenerator<Check> {
   const method = "tt-soft";
   for (const tolerance of [1e-2, 1e-3]) {
     const value = trueError(await run(await input("pyrazine-4/p4+.inp"), { method, tolerance }), PYRAZINE_4);
-    yield { name: `4 modes to 120 fs, asked for ${tolerance}`, value, reference: 0, tolerance, source: "the full grid" };
+    yield {
+      name: `4 modes to 120 fs, asked for ${tolerance}`,
+      value,
+      reference: 0,
+      tolerance,
+      source: "the full grid",
+    };
   }
   const result = await run(await input("pyrazine-24/pyr24-ml.inp"), { method, tolerance: 0.05, until: "60 fs" });
   const value = trueError(result, PYRAZINE_24);

@@ -97,10 +97,14 @@ describe("a bath", { timeout: 120_000 }, () => {
       ...dephasing({}),
       baths: undefined,
       modes: Object.fromEntries(frequencies.map((w) => [`q${Math.abs(w)}`, { basis: "oscillator", points: 4 }])),
-      hamiltonian: frequencies.map((w) => `${w / 20} * (p(q)^2 + q^2) + 0.1 * q * ${FLIP}`.replaceAll("q", `q${Math.abs(w)}`)),
+      hamiltonian: frequencies.map((w) =>
+        `${w / 20} * (p(q)^2 + q^2) + 0.1 * q * ${FLIP}`.replaceAll("q", `q${Math.abs(w)}`),
+      ),
       tree: { rank: 2 },
     });
-    const places = JSON.stringify(tree.shape).match(/(?<=q)\d+/g).map(Number);
+    const places = JSON.stringify(tree.shape)
+      .match(/(?<=q)\d+/g)
+      .map(Number);
     expect([places.slice(0, 6), places.slice(6)].map((half) => Math.max(...half) - Math.min(...half))).toEqual([5, 5]);
   });
 
