@@ -56,7 +56,7 @@ export default async function* (): AsyncGenerator<Check> {
 
   // As the reference has it: the lowest conditional functions, and no symmetrisation.
   const plain = { ...job, icwf: { configurations: 2048, eigenfunctions: 1 } };
-  const [lowest] = (await run(plain, { levels: 1 })).levels ?? [];
+  const [lowest] = (await run(plain, { method: "icwf", levels: 1 })).levels ?? [];
   yield { name: "icwf, ground state", value: lowest.energy, reference: GROUND, tolerance: 3e-4, source };
   for (const [name, own] of [
     ["icwf, lowest functions", plain],

@@ -54,6 +54,13 @@ export function resultArrays(result: Result): Uint8Array {
   for (const key of ["method", "fingerprint"] as const) add(key, texts([result[key]], []));
   for (const key of ["states", "warnings"] as const) if (result[key]) add(key, texts(result[key]));
   for (const key of ["time", "norm", "energy", "populations"] as const) if (result[key]) add(key, real(result[key]));
+  for (const key of ["response", "gaps"] as const) if (result[key]) add(key, real(result[key]));
+  if (result.standardErrors?.populations) add("population_errors", real(result.standardErrors.populations));
+  if (result.populationSpread) add("population_spread", real(result.populationSpread));
+  if (result.absorption) {
+    add("absorption", real(result.absorption.crossSection));
+    add("absorption_energy", real(result.absorption.energy));
+  }
   if (result.error) add("error", real(result.error.estimate));
   if (result.autocorrelation) {
     add("autocorrelation", complex(result.autocorrelation));

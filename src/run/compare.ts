@@ -30,7 +30,9 @@ async function checkMethods(job: Job, methods: readonly string[], options: Optio
     try {
       await prepare(job, { ...options, method }, owner);
     } catch (error) {
-      throw error instanceof InputError && error.file === "--method" ? new InputError(error.reason.replace(/^method: /, ""), place) : error;
+      throw error instanceof InputError && error.file === "--method"
+        ? new InputError(error.reason.replace(/^method: /, ""), place)
+        : error;
     } finally {
       owner.free();
     }

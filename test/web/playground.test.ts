@@ -180,3 +180,34 @@ test("the server gives its own files and no others, and says when its port is ta
   const second = spawnSync(PSITREE[0], [PSITREE[1], "play", "--port", port], { encoding: "utf8", timeout: 30_000 });
   expect([second.status, second.stderr]).toEqual([2, expect.stringContaining("is in use")]);
 });
+
+test("methods are compared in one table, and trajectories are drawn beside the wave packet", async () => {
+  const job = `states: 2
+modes: { x: { basis: oscillator, points: 24 } }
+hamiltonian: (p(x)^2 + x^2) / 2 + x * (|1><1| - |2><2|) + |1><2| + |2><1|
+propagate: { until: 3, every: 0.1 }
+trajectories: 500
+`;
+  const page = await open(linkTo(job));
+  await soon(() => status(page)).toContain("Done");
+  await press(page, "Compare methods");
+  for (const method of ["grid", "gdtwa", "guided-basis"])
+    await page.locator(`#methods input[value="${method}"]`).check();
+  await press(page, "Compare");
+  await soon(() => status(page)).toBe("Done.");
+  const rows = await page.locator("#comparison tbody tr").allInnerTexts();
+  expect(rows.map((row) => row.split("\t")[0])).toEqual(["grid", "gdtwa", "guided-basis"]);
+  const [reference, sampled, guided] = rows.map((row) => row.split("\t")[3]);
+  expect(reference).toBe("reference");
+  expect(Number(sampled)).toBeGreaterThan(0.01);
+  expect(Number(guided)).toBeLessThan(1e-4);
+  expect(await message(page)).toBe("");
+});
+
+test.each(["solvent", "h2-1d-surfaces"])("the example %s is drawn", async (name) => {
+  const content = readFileSync(`examples/${name}.yaml`, "utf8").replace(/trajectories: \d+/, "trajectories: 2");
+  const page = await open(linkTo(content));
+  await press(page, "Run");
+  await soon(() => status(page)).toContain("Done");
+  await soon(() => page.locator("#results").textContent()).toContain(name === "solvent" ? "Mean gaps" : "Absorption");
+});

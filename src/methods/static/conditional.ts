@@ -1,9 +1,9 @@
 // icwf: interacting conditional wave functions as a static basis (Lively et al., J. Phys. Chem. Lett. 12, 3074 (2021)).
 // A configuration gives one product: for each mode, an eigenfunction of H with all other modes frozen there.
 
-import { type Complex, times } from "../../../bindings/complex.ts";
+import { type Complex, plus, scaled, times, ZERO } from "../../../bindings/complex.ts";
 import { exp, log } from "../../../bindings/elementary.ts";
-import { hermitianEigen } from "../../../bindings/linalg.ts";
+import { diagonalMatrix, hermitianEigen, multiply } from "../../../bindings/linalg.ts";
 import { scope } from "../../../bindings/memory.ts";
 import { normals } from "../../../bindings/swarm.ts";
 import { Tensor } from "../../../bindings/tensor.ts";
@@ -27,8 +27,8 @@ const ASYMMETRY = 1e-5;
 
 const modesOf = ({ space }: Model): number[] => [...space.modes.keys()].filter((mode) => mode !== space.electronic);
 
-/** For each configuration and each of all modes: a point from the start's density, and a uniform number. */
-function configurationsOf({ space, start, job }: Model, count: number): { point: number; pick: number }[][] {
+/** For each configuration and each of all modes: a place from the start's density, counted in grid points, and a uniform number. */
+function configurationsOf({ space, start, job }: Model, count: number): { place: number; pick: number }[][] {
   const sums = space.modes.map((_, mode) => {
     let sum = 0;
     const weights = start.map(({ weight, functions }) =>
@@ -47,56 +47,60 @@ function configurationsOf({ space, start, job }: Model, count: number): { point:
       exp(-(deviates[at] * deviates[at] + deviates[at + 1] * deviates[at + 1]) / 2);
     return sums.map((running, mode) => {
       const share = uniform(4 * mode);
-      return {
-        point: Math.max(
-          0,
-          running.findIndex((value) => value >= share),
-        ),
-        pick: 1 - uniform(4 * mode + 2),
-      };
+      const point = Math.max(
+        0,
+        running.findIndex((value) => value >= share),
+      );
+      const before = running[point - 1] ?? 0;
+      // On the grid points alone, the conditional functions would soon repeat themselves.
+      const isLine = !["electronic", "discrete"].includes(space.modes[mode].basis.kind);
+      const offset = isLine ? (share - before) / (running[point] - before || 1) - 0.5 : 0;
+      return { place: Math.max(0, Math.min(running.length - 1, point + offset)), pick: 1 - uniform(4 * mode + 2) };
     });
   });
 }
 
-/** Gives the lowest eigenfunctions of a mode, as columns, with the others at these points. A coupling through momenta is left out. */
-function conditionalsOf(
-  { space, hamiltonian, real }: Model,
-  mode: number,
-  count: number,
-): (points: number[]) => Tensor {
+/** A diagonal factor between its grid points, by the cubic through the nearest four. */
+function between(values: readonly Complex[], place: number): Complex {
+  const count = Math.min(4, values.length);
+  const first = Math.max(0, Math.min(values.length - count, Math.floor(place) - 1));
+  let sum = ZERO;
+  for (let i = first; i < first + count; i++) {
+    let weight = 1;
+    for (let j = first; j < first + count; j++) if (j !== i) weight *= (place - j) / (i - j);
+    sum = plus(sum, scaled(values[i], weight));
+  }
+  return sum;
+}
+
+/** Gives a mode's eigenfunctions, as columns, with the others at these places. A coupling through momenta is left out. */
+function conditionalsOf({ space, hamiltonian }: Model, mode: number): (places: number[]) => Tensor {
   const { size } = space.modes[mode].basis;
+  const planes = space.isReal(hamiltonian) ? 1 : 2;
   const terms = hamiltonian.flatMap(({ coefficient, factors }) => {
     const own = factors.find((factor) => factor.mode === mode);
-    const others = factors
-      .filter((factor) => factor !== own)
-      .map((factor) => ({ ...space.matrix(factor), mode: factor.mode }));
-    return own && others.every(({ kind }) => kind === "diagonal")
-      ? [{ coefficient, own: space.matrix(own), others }]
-      : [];
+    const others = factors.filter((factor) => factor !== own);
+    if (!own || others.some((factor) => space.matrix(factor).kind !== "diagonal")) return [];
+    const frozen = others.map((factor) => {
+      const { values } = space.matrix(factor);
+      return { mode: factor.mode, values: Array.from({ length: values.size }, (_, point) => values.at(point)) };
+    });
+    return [{ coefficient, own: space.matrix(own), frozen }];
   });
-  const felt = [...new Set(terms.flatMap(({ others }) => others.map((other) => other.mode)))];
-  const known = new Map<string, Tensor>();
-  const solve = (points: number[]): Tensor => {
-    const [matrix, diagonal] = [Tensor.zeros([size, size], 2), Tensor.zeros([size], 2)];
-    for (const { coefficient, own, others } of terms) {
-      const { re, im }: Complex = others.reduce(
-        (all, other) => times(all, other.values.at(points[other.mode])),
-        coefficient,
-      );
-      if (own.kind === "diagonal") diagonal.add(own.values, re, im);
-      else matrix.add(denseMatrix(own), re, im);
-    }
-    matrix.add(denseMatrix({ kind: "diagonal", values: diagonal }));
-    return hermitianEigen(hermitianPart(matrix).withPlanes(real ? 1 : 2)).vectors.slice(1, 0, Math.min(count, size));
-  };
-  return (points) => {
-    const key = felt.map((other) => points[other]).join();
-    if (!known.has(key))
-      known.set(
-        key,
-        scope(() => solve(points).keep()),
-      );
-    return known.get(key) as Tensor;
+  const [diagonal, dense] = [true, false].map((is) => terms.filter(({ own }) => (own.kind === "diagonal") === is));
+  const stack = Tensor.join(0, [
+    Tensor.zeros([1, size], 1),
+    ...diagonal.map(({ own }) => own.values.reshape(1, size)),
+  ]).keep();
+  const matrices = dense.map(({ own }) => denseMatrix(own).keep());
+  return (places) => {
+    const weightOf = ({ coefficient, frozen }: (typeof terms)[number]): Complex =>
+      frozen.reduce((all, other) => times(all, between(other.values, places[other.mode])), coefficient);
+    const weights = [ZERO, ...diagonal.map(weightOf)];
+    const [re, im] = (["re", "im"] as const).map((part) => weights.map((weight) => weight[part]));
+    const matrix = diagonalMatrix(multiply(Tensor.from([1, weights.length], re, im), stack));
+    for (const [index, { re, im }] of dense.map(weightOf).entries()) matrix.add(matrices[index], re, im);
+    return hermitianEigen(hermitianPart(matrix).withPlanes(planes)).vectors;
   };
 }
 
@@ -132,15 +136,18 @@ function* conditionalSet(model: Model, complex: boolean, count: number, eigenfun
   const configurations = configurationsOf(model, count);
   const functions: Tensor[] = [];
   for (const mode of modes) {
-    const conditionals = conditionalsOf(
-      { ...still, real: model.space.isReal(still.hamiltonian) },
-      mode,
-      eigenfunctions,
-    );
+    const conditionals = conditionalsOf(still, mode);
+    const choices = Math.min(eigenfunctions, model.space.modes[mode].basis.size);
     const columns: Tensor[] = [];
     for (const configuration of configurations) {
-      const lowest = conditionals(configuration.map(({ point }) => point));
-      columns.push(lowest.slice(1, Math.floor(configuration[mode].pick * lowest.shape[1]), 1).keep());
+      const chosen = Math.floor(configuration[mode].pick * choices);
+      columns.push(
+        scope(() =>
+          conditionals(configuration.map(({ place }) => place))
+            .slice(1, chosen, 1)
+            .keep(),
+        ),
+      );
       if (columns.length % PIECE === 0) yield;
     }
     functions.push(

@@ -2,7 +2,6 @@
 // Ehrenfest's method and GDTWA differ in the first A alone. With a constant mass matrix the step is a splitting, which
 // is unitary, reversible and of second order; any other kinetic energy gets adaptive Runge-Kutta steps.
 
-import { InputError } from "../../model/errors.ts";
 import type { Model } from "../../model/model.ts";
 import type { Propagation } from "../../model/task.ts";
 import { type Assignments, assign, type Dynamics } from "../ensemble/dynamics.ts";
@@ -142,7 +141,7 @@ export class MeanField {
     const { graph, size, x } = this.space;
     const { eigenstate, surface } = this.#model.job.kick ?? {};
     if (eigenstate !== undefined && eigenstate >= size)
-      throw new InputError(`The trajectories carry the states 0 to ${size - 1}, not ${eigenstate}.`, "kick.eigenstate");
+      throw new Refusal(`kick the eigenstate ${eigenstate}, since its trajectories carry the states 0 to ${size - 1}`);
     const isGiven = eigenstate === undefined || surface || size === 1;
     const vector = isGiven ? this.start.amplitudes : eigenvectorOf(graph, this.#hamiltonian, size, eigenstate);
     if (this.#variant !== "gdtwa" || size === 1) return [{ weight: 1, vector }];

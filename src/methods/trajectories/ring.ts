@@ -109,8 +109,7 @@ export class Ring {
         ? undefined
         : readTemperature(model.space.names, ring.temperature, "ring.temperature");
     const kT = given?.energy ?? this.#excessEnergy(hamiltonian);
-    if (!(kT > 0 && kT < Infinity))
-      throw new InputError('mv-rpmd needs a positive "ring.temperature".', "ring.temperature");
+    if (!(kT > 0 && kT < Infinity)) throw new Refusal('run without a positive "ring.temperature"');
     this.kelvin = given?.kelvin ?? kT * HARTREE_IN_KELVIN;
     this.#b = 1 / (kT * count);
     this.beads = sequence(count, () => ({

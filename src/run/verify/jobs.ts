@@ -133,8 +133,8 @@ export const JOB_CASES: Record<string, Job> = {
   "mv-rpmd": spinBoson({
     method: "mv-rpmd",
     trajectories: 300,
-    ring: { beads: 2, temperature: "0.5 au", accuracy: 1e-4 },
-    propagate: { until: 0.02, every: 0.01 },
+    ring: { beads: 3, temperature: "0.5 au" },
+    propagate: { until: 0.002, every: 0.001 },
   }),
   "guided-basis": spinBoson({ method: "guided-basis", guided: { functions: 24 } }),
   "guided-basis-thermal": spinBoson({
