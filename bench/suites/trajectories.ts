@@ -16,17 +16,13 @@ interface Timing {
   megabytes?: number;
 }
 
-async function measured(command: string[], repeats: number): Promise<Timing> {
-  const runs: Timing[] = [];
-  while (runs.length < repeats) {
-    const { stdout, megabytes } = await measureProcess(command, { env: { OPENBLAS_NUM_THREADS: "1" } });
-    runs.push({ ...JSON.parse(stdout), megabytes });
-  }
-  return runs.toSorted((a, b) => a.seconds - b.seconds)[0];
+async function measured(command: string[]): Promise<Timing> {
+  const { stdout, megabytes } = await measureProcess(command, { env: { OPENBLAS_NUM_THREADS: "1" } });
+  return { ...JSON.parse(stdout), megabytes };
 }
 
 /** In a new process, so that compiling the model and warming up are part of the time. */
-function psitree(options: object, repeats: number): Promise<Timing> {
+function psitree(options: object): Promise<Timing> {
   const program = `
     import { readFileSync } from "node:fs";
     import { readJob, run } from "psitree";
@@ -34,70 +30,56 @@ function psitree(options: object, repeats: number): Promise<Timing> {
     const start = performance.now();
     const { populations } = await run(job, ${JSON.stringify(options)});
     console.log(JSON.stringify({ seconds: (performance.now() - start) / 1000, populations: populations[1].slice(1) }));`;
-  return measured([process.execPath, "--input-type=module", "--eval", program], repeats);
+  return measured([process.execPath, "--input-type=module", "--eval", program]);
 }
 
-async function speeds(loop: string | undefined, trajectories: number, repeats: number): Promise<Table["rows"]> {
+/** The other programs take fewer trajectories, which lets NumPy's arrays stay in cache. */
+async function speeds(others: Record<string, string[]>, trajectories: number, fewer: number): Promise<Table["rows"]> {
   const rows = [];
+  const perStep = ({ seconds }: Timing, count: number): number => (1e9 * seconds) / (count * OUTPUTS * STEPS);
   for (const method of ["ehrenfest", "gdtwa"]) {
-    const words = [method, trajectories, OUTPUTS, STEPS, STEP].map(String);
-    const [one, two] = [
-      await psitree({ method, trajectories, threads: 1 }, repeats),
-      await psitree({ method, trajectories, threads: 2 }, repeats),
-    ];
-    const c = loop === undefined ? undefined : await measured([loop, ...words], 1);
-    const numpy = works(["python3", "-c", "import numpy"])
-      ? await measured(["python3", join(ROOT, "bench/native/trajectories.py"), ...words], 1)
-      : undefined;
-    const differs = (other?: Timing) =>
-      other?.populations.some(
-        (value, at) => !(Math.abs(value - one.populations[at]) < NOISE / Math.sqrt(trajectories)),
-      );
-    if (differs(c) || differs(numpy)) throw new Error(`The programs disagree on ${method}.`);
-    rows.push({
-      method,
-      "1 thread (s)": one.seconds,
-      "2 threads (s)": two.seconds,
-      "C (s)": c?.seconds,
-      "NumPy (s)": numpy?.seconds,
-      "NumPy / psitree": ratio(numpy?.seconds, one.seconds),
-      "psitree / C": ratio(one.seconds, c?.seconds),
-      "1 / 2 threads": ratio(one.seconds, two.seconds),
-    });
+    const one = await psitree({ method, trajectories, threads: 1 });
+    const times = new Map([
+      ["psitree", perStep(one, trajectories)],
+      ["psitree, 2 threads", perStep(await psitree({ method, trajectories, threads: 2 }), trajectories)],
+    ]);
+    for (const [name, command] of Object.entries(others)) {
+      const other = await measured([...command, ...[method, fewer, OUTPUTS, STEPS, STEP].map(String)]);
+      if (!other.populations.every((value, at) => Math.abs(value - one.populations[at]) < NOISE / Math.sqrt(fewer)))
+        throw new Error(`psitree and ${name} disagree on ${method}.`);
+      times.set(name, perStep(other, fewer));
+    }
+    for (const [program, time] of times) {
+      const speed = ratio(times.get("psitree"), time);
+      rows.push({ method, program, "ns per step": time, "time / psitree's": ratio(time, times.get("psitree")), "speed / psitree's": speed });
+    }
   }
   return rows;
 }
 
 export default async function* ({ quick }: SuiteOptions): AsyncIterable<Table> {
   const folder = mkdtempSync(join(tmpdir(), "psitree-trajectories-"));
-  const loop = join(folder, "loop");
-  const trajectories = quick ? 2000 : 50_000;
+  const [loop, native] = [join(folder, "loop"), join(ROOT, "bench/native/trajectories")];
+  const [trajectories, fewer] = quick ? [10_000, 1000] : [100_000, 10_000];
   try {
-    const compiled = works([
-      "gcc",
-      "-O3",
-      "-march=native",
-      "-o",
-      loop,
-      join(ROOT, "bench/native/trajectories.c"),
-      "-lm",
-    ]);
+    const others = {
+      ...(works(["gcc", "-O3", "-march=native", "-o", loop, `${native}.c`, "-lm"]) && { "C, Bloch vector": [loop] }),
+      ...(works(["python3", "-c", "import numpy"]) && {
+        "NumPy, amplitudes": ["python3", `${native}-amplitudes.py`],
+        "NumPy, Bloch vector": ["python3", `${native}.py`],
+      }),
+    };
     yield {
       title: `${trajectories} trajectories of ${OUTPUTS * STEPS} steps`,
-      rows: await speeds(compiled ? loop : undefined, trajectories, quick ? 1 : 2),
-      notes: [
-        "psitree's time is that of `run` in a new process. The others' leave out their start, and they record populations alone.",
-      ],
+      rows: await speeds(others, trajectories, fewer),
+      notes: [`psitree's time is that of \`run\` in a new process. The others run ${fewer} trajectories, leave out their start, and record populations alone.`],
     };
   } finally {
     rmSync(folder, { recursive: true });
   }
   const rows = [];
   for (const count of quick ? [1e4, 1e5] : [1e4, 1e5, 1e6]) {
-    const { seconds, megabytes } = await psitree(
-      { method: "gdtwa", trajectories: count, until: "20 fs", threads: 1 },
-      1,
-    );
+    const { seconds, megabytes } = await psitree({ method: "gdtwa", trajectories: count, until: "20 fs", threads: 1 });
     rows.push({ trajectories: count, seconds, "peak memory (MB)": megabytes });
   }
   yield { title: "Memory of gdtwa, to 20 fs", rows };
