@@ -1,7 +1,7 @@
 # A kick makes the dipole of a one-dimensional H2 ring, and its transform is the vibronic absorption spectrum.
 # Two electrons and the bond length move together, with no surfaces. The model is that of Lively, Albareda, Sato, Kelly
 # and Rubio, J. Phys. Chem. Lett. 12, 3074 (2021). The exact lines lie at 9.205, 9.420, 9.628 and 9.829 eV; more
-# configurations come closer (--set configurations=2048), and --method grid reaches them in a quarter of an hour.
+# configurations come closer (--set configurations=2048), and --method grid reaches them at far greater cost.
 version: 1
 title: One-dimensional H2
 

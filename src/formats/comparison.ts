@@ -1,6 +1,7 @@
 // A comparison of methods in words and in the units of the display, for the terminal and for pages.
 
 import type { Compared, ComparisonTable } from "../model/comparison.ts";
+import { TRAJECTORY_METHODS } from "../model/keys/trajectories.ts";
 import { type Display, type DisplayUnit, printRounded } from "./display.ts";
 
 const PLAIN: DisplayUnit = { name: "", scale: 1 };
@@ -62,5 +63,7 @@ export function comparisonNote(
   name = rows[reference].method,
 ): string {
   const caveat = exact ? "" : " No exact method took part, so that is an approximation too.";
-  return `The distance is ${DISTANCES[quantity]}, against ${name}.${caveat} A trajectory method's own error is that of sampling and steps alone.`;
+  const isSampled = rows.some(({ method }) => TRAJECTORY_METHODS.includes(method));
+  const sampling = isSampled ? " A trajectory method's own error is that of sampling and steps alone." : "";
+  return `The distance is ${DISTANCES[quantity]}, against ${name}.${caveat}${sampling}`;
 }

@@ -36,8 +36,8 @@ test.each([
   ["mean", poisson],
   ["initial", vertical],
 ])("ehrenfest on the %s surface has its closed form", async (surface, form) => {
-  const { autocorrelation } = await run(displaced({}, { surface }), { method: "ehrenfest" });
-  const { time, re, im } = autocorrelation;
+  const { time, dipoleCorrelation } = await run(displaced({}, { surface }), { method: "ehrenfest" });
+  const { re, im } = dipoleCorrelation;
   expectNear(
     re,
     time.map((t) => Math.exp(form(t)[0]) * Math.cos(form(t)[1])),

@@ -33,6 +33,7 @@ type Recipe = Pick<Node, "operation"> & Partial<Omit<Node, "graph" | "id">>;
 
 /** A sum smaller than this part of its addends is rounding noise. */
 const CANCELLED = 1e-14;
+const SHORT_SUM = 4;
 const MOST_MULTIPLIED_POWER = 64;
 
 export class Graph {
@@ -129,6 +130,30 @@ export function mul(...values: Value[]): Value {
     product = { a: a as Node, b };
   }
   return product && factor !== 0 ? sumNode(0, [{ factor, a: product.a, b: product.b }]) : factor;
+}
+
+/** The same value as one sum, with the sums inside it written out and their equal addends joined. */
+export function flattened(value: Value, known = new Map<Node, Value>()): Value {
+  if (!isNode(value) || value.operation !== "sum") return value;
+  const partsOf = ({ factor, a, b }: Addend): Value[] => {
+    const inner = b ? mul(a, b) : flattened(a, known);
+    if (b || !isNode(inner) || inner.operation !== "sum") return [mul(factor, inner)];
+    return [factor * inner.number, ...inner.addends.map((own) => mul(factor * own.factor, own.a, own.b ?? 1))];
+  };
+  if (!known.has(value)) known.set(value, total([value.number, ...value.addends.flatMap(partsOf)]));
+  return known.get(value) as Value;
+}
+
+/** The product, multiplied out where that saves the machine an instruction: for a short sum of single values. */
+export function distributed(value: Value, factor: Value): Value {
+  if (
+    !isNode(value) ||
+    value.operation !== "sum" ||
+    value.addends.length > SHORT_SUM ||
+    value.addends.some(({ b }) => b)
+  )
+    return mul(value, factor);
+  return add(mul(value.number, factor), ...value.addends.map((addend) => mul(addend.factor, addend.a, factor)));
 }
 
 export const dot = (a: readonly Value[], b: readonly Value[]): Value => total(a.map((x, index) => mul(x, b[index])));

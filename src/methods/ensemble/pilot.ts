@@ -48,7 +48,7 @@ function energyDrift({ values }: Trial, names: readonly string[]): number {
 function differences(coarse: Trial, fine: Trial, names: readonly string[], early: number): [number, number] {
   let [systematic, typical] = [0, 0];
   for (const [column, name] of names.entries()) {
-    if (!/^(population|expectation|correlation|response)/.test(name) || name.endsWith(" + weight")) continue;
+    if (!/^(population|expectation|dipole|response)/.test(name) || name.endsWith(" + weight")) continue;
     const series = fine.values[column];
     const centre = mean(series[0]);
     const size = Math.max(1e-9 * Math.abs(centre), largest(series.map((values) => deviation(values, centre))));

@@ -104,6 +104,7 @@ function meansOf({ space, expectations }: Model, table: Table, part: keyof Estim
         ),
       }),
     ...(table.has("correlation re") && { autocorrelation: complexSeries("correlation") }),
+    ...(table.has("dipole correlation re") && { dipoleCorrelation: complexSeries("dipole correlation") }),
     ...(table.has("response") && { response: series("response") }),
     ...(gaps.length > 0 && { gaps: gaps.map(series) }),
   };

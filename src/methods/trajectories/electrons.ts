@@ -2,7 +2,9 @@
 
 import {
   add,
+  distributed,
   dot,
+  flattened,
   type Graph,
   isNode,
   mul,
@@ -25,8 +27,8 @@ export interface Electrons {
   /** The variables' values for this mixture. */
   of(mixture: Mixture): Value[];
   density(values: readonly Value[]): Density;
-  /** The variables' values after the time, under a constant matrix. */
-  moved(matrix: Matrix, time: Value): Value[];
+  /** Under a constant matrix: the variables' values after the time, and seeds whose gradient is the momentum that is lost. */
+  moved(matrix: Matrix, time: Value): { after: Value[]; seeds: [Value, Value][] };
   /** Their rates. */
   rates?(matrix: Matrix): Value[];
 }
@@ -100,11 +102,17 @@ export function amplitudes(graph: Graph, size: number, weights: readonly number[
   const mixtureOf = (values: readonly Value[]): Mixture =>
     weights.map((weight, index) => ({ weight, vector: paired(values, index * size, size) }));
   const of = (mixture: Mixture): Value[] => mixture.flatMap(({ vector }) => flat(vector));
+  const density = (values: readonly Value[]): Density => (size > 1 ? densityOf(mixtureOf(values)) : () => pair(1));
   return {
     variables,
     of,
-    density: (values) => (size > 1 ? densityOf(mixtureOf(values)) : () => pair(1)),
-    moved: (matrix, time) => (size > 1 ? of(evolved(graph, matrix, time, mixtureOf(variables))) : []),
+    density,
+    moved(matrix, time) {
+      const after = size > 1 ? of(evolved(graph, matrix, time, mixtureOf(variables))) : [];
+      const [early, late] = [density(variables), density(after)];
+      const middle: Density = (row, column) => weighted(0.5, pairSum([early(row, column), late(row, column)]));
+      return { after, seeds: forceSeeds(matrix, size, middle, time) };
+    },
     rates(matrix) {
       const half = upperHalf(matrix, size);
       return mixtureOf(variables).flatMap(({ vector }) => {
@@ -136,16 +144,24 @@ export function blochVector(graph: Graph): Electrons {
       ([x, y, z]) =>
       (row, column) =>
         row === column ? pair(add(0.5, mul(0.5 - row, z))) : pair(mul(0.5, x), mul(row - 0.5, y)),
-    moved({ elements }, time) {
+    moved({ common, elements }, time) {
       const [first, coupling, second] = [0, 2, 3].map((place) => elements.get(place) ?? pair(0));
       const field = [coupling.re, coupling.im, mul(0.5, subtract(first.re, second.re))];
-      const squared = graph.nodeOf(mul(dot(field, field), mul(time, time)));
+      const angles = field.map((part) => distributed(flattened(part), time));
+      const squared = graph.nodeOf(dot(angles, angles));
       const [cosine, sinc] = [0, 1].map((which) => operate("turn", which, squared));
       // The quaternion (cosine, axis) turns s into s + 2 cosine axis x s + 2 axis x (axis x s).
-      const axis = field.map((part) => mul(part, mul(sinc, time)));
+      const axis = angles.map((part) => mul(part, sinc));
       const once = cross(axis, variables);
       const twice = cross(axis, once);
-      return variables.map((part, j) => add(part, mul(2, cosine, once[j]), mul(2, twice[j])));
+      const middle = variables.map((part, j) => add(part, mul(cosine, once[j]), twice[j]));
+      const shared = flattened(add(common.re, mul(0.5, add(first.re, second.re))));
+      return {
+        after: variables.map((part, j) =>
+          angles[j] === 0 ? add(part, mul(2, cosine, once[j]), mul(2, twice[j])) : subtract(mul(2, middle[j]), part),
+        ),
+        seeds: [[shared, time], ...angles.map((angle, j): [Value, Value] => [angle, middle[j]])],
+      };
     },
   };
 }
@@ -155,11 +171,15 @@ export function fixedPopulations(graph: Graph, populations: readonly Value[]): E
   const [phase] = graph.inputs(1);
   const gap = ({ elements }: Matrix): Value =>
     subtract(elements.get(populations.length * populations.length - 1)?.re ?? 0, elements.get(0)?.re ?? 0);
+  const density: Density = (row, column) => pair(row === column ? populations[row] : 0);
   return {
     variables: [phase],
     of: () => [0],
-    density: () => (row, column) => pair(row === column ? populations[row] : 0),
-    moved: (matrix, time) => [add(phase, mul(time, gap(matrix)))],
+    density: () => density,
+    moved: (matrix, time) => ({
+      after: [add(phase, mul(time, gap(matrix)))],
+      seeds: forceSeeds(matrix, populations.length, density, time),
+    }),
     rates: (matrix) => [gap(matrix)],
   };
 }

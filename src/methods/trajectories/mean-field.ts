@@ -20,7 +20,7 @@ import {
   type Value,
 } from "../ensemble/graph.ts";
 import { expectationColumns, guardOf, isOutside, weightedColumns } from "../ensemble/observables.ts";
-import { conjugated, exponential, type Pair, pair, pairProduct, pairSum, weighted } from "../ensemble/pair.ts";
+import { conjugated, exponential, type Pair, pair, pairProduct, weighted } from "../ensemble/pair.ts";
 import { type Matrix, PhaseSpace } from "../ensemble/phase-space.ts";
 import { WignerStart } from "../ensemble/wigner.ts";
 import { dipoleOf, strengthOf } from "../kick/dipole.ts";
@@ -163,17 +163,12 @@ export class MeanField {
 
   /** The force is that of the mean of the densities before and after the potential has acted. */
   #splitStep(): Assignments {
-    const { size, x, p } = this.space;
+    const { x, p } = this.space;
     const { flow, drift } = this.#controls;
-    const { variables, density, moved } = this.#electrons;
+    const { variables, moved } = this.#electrons;
     const hamiltonian = this.#hamiltonian;
-    const after = moved(hamiltonian, flow);
-    const [early, late] = [density(variables), density(after)];
-    const middle: Density =
-      size === 2 && variables.length === 3
-        ? density(variables.map((before, j) => mul(0.5, add(before, after[j]))))
-        : (row, column) => weighted(0.5, pairSum([early(row, column), late(row, column)]));
-    const pushes = gradient(forceSeeds(hamiltonian, size, middle, flow), x);
+    const { after, seeds } = moved(hamiltonian, flow);
+    const pushes = gradient(seeds, x);
     const momenta = p.map((own, j) => subtract(own, pushes[j]));
     const shifts = substituted(gradient([[hamiltonian.common.re, drift]], p), assign(p, momenta));
     const { survival } = this.#own;
@@ -205,8 +200,8 @@ export class MeanField {
     const turn = exponential(pair(0, mul(this.#initialState === 0 ? -1 : 1, this.#electrons.variables[0])));
     const { re, im } = [conjugated(this.#transition), this.#own, turn].reduce(pairProduct);
     return [
-      ["correlation re", re],
-      ["correlation im", im],
+      ["dipole correlation re", re],
+      ["dipole correlation im", im],
       ["response", mul(2, im)],
     ];
   }
@@ -238,7 +233,8 @@ export class MeanField {
         weight,
         [["energy", energy], ...expectationColumns(means)],
         [
-          ...populations,
+          // On surfaces, the populations are only a device.
+          ...(model.job.kick?.surface ? [] : populations),
           ...(model.hermitian ? [] : [["squared norm", 1] as const]),
           ["outside", isOutside(model, space, x)],
           ...this.#spectroscopy(density),

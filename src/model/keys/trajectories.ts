@@ -5,8 +5,10 @@ import type { Expression, Quantity } from "../job.ts";
 import type { ComplexSeries } from "../result.ts";
 import { count, expression, maybe, named, optional, quantity } from "./common.ts";
 
+export const TRAJECTORY_METHODS: readonly string[] = ["ehrenfest", "gdtwa", "mv-rpmd"];
+
 /** The methods that draw trajectories, and so sample a `thermal` start themselves. */
-export const SAMPLING_METHODS: readonly string[] = ["ehrenfest", "gdtwa", "mv-rpmd", "guided-basis"];
+export const SAMPLING_METHODS: readonly string[] = [...TRAJECTORY_METHODS, "guided-basis"];
 
 export interface EnsembleSpec {
   /** The longest step. Without it, a pilot finds one. */
@@ -116,6 +118,7 @@ export interface Means {
   populations?: number[][];
   expectations?: Record<string, ComplexSeries>;
   autocorrelation?: ComplexSeries;
+  dipoleCorrelation?: ComplexSeries;
   response?: number[];
   gaps?: number[][];
 }
@@ -138,7 +141,9 @@ export interface TrajectoryFindings {
   basis?: { functions: number; rank: number };
   /** After a kick: the change of the dipole over the kick's strength, at the times of `time`. */
   response?: number[];
-  /** Its transform, in bohr^2. Emission is negative. */
+  /** Of trajectories on two surfaces: <mu(t) mu(0)>, whose imaginary part is half the response. */
+  dipoleCorrelation?: ComplexSeries;
+  /** The response's transform, in bohr^2. Emission is negative. */
   absorption?: { energy: number[]; crossSection: number[] };
   /** With a solvent: each shifted state's mean gap, and each population's standard deviation among the snapshots. */
   gaps?: number[][];

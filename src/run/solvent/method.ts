@@ -88,7 +88,6 @@ class Snapshots implements Source<Plan> {
       // A solute that is sampled itself gets other trajectories in each snapshot.
       job: { ...this.model.job, trajectories: undefined, seed: (this.model.job.seed ?? 0) + 1 + index },
       task: { ...task, correlationEvery: task.every },
-      mirrored: false,
     };
     const frozen = solvent.level === "static" ? fresh().gaps : undefined;
     const { model, method } = frozen

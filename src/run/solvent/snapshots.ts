@@ -96,11 +96,11 @@ export function snapshotOf(model: Model, solvent: Solvent, index: number): Snaps
   return harmonic(solvent, gaps, (count) => normals(count, model.job.seed ?? 0, index));
 }
 
-/** At the level `average`, the model with the mean gaps and no solvent, which any method can run. */
+/** At the level `average`, the model with the mean gaps and no solvent, which any method can run. A mean has no C(2t). */
 export function withMeanGaps(model: Model): Model {
   const solvent = readSolvent(model);
   const { level, gaps, states, snapshots } = solvent;
-  if (level !== "average") return model;
+  if (level !== "average") return { ...model, mirrored: false };
   const samples =
     gaps.kind === "normal"
       ? [gaps.mean]
