@@ -85,6 +85,8 @@ export interface Ensemble<Sums = unknown> {
   start(part: number): Omit<Solver, "findings"> & { sums(): Sums };
   /** From the sums of all parts, in order: the findings of the method's own `start`, bit for bit. */
   join(sums: readonly Sums[]): Findings;
+  /** Likewise its `state`, if the edges of the grids are to be checked. */
+  state?(sums: readonly Sums[]): Solver["state"];
 }
 
 export interface Method {

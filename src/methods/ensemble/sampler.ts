@@ -206,16 +206,21 @@ export function ensembleOf<Plan>(make: () => Source<Plan>): Ensemble<Sums<Plan>>
   const { count, names, times } = source;
   const size = partSize(source);
   const endOf = (part: number): number => Math.min(count, (part + 1) * size);
+  const tableOf = (sums: readonly Sums<Plan>[]): Table =>
+    scope(() => {
+      const whole = emptyTally(source);
+      for (const [part, { tally }] of sums.entries())
+        scope(() => mergeTally(whole, part * size, Tensor.from([tally.length], tally), 0, endOf(part) - part * size));
+      return new Table(names, times, count, whole.re.slice());
+    });
   return {
     parts: Math.ceil(count / size),
     start: (part) => new Sampler(make(), part * size, endOf(part)),
     join(sums) {
-      const whole = emptyTally(source);
-      for (const [part, { tally }] of sums.entries())
-        scope(() => mergeTally(whole, part * size, Tensor.from([tally.length], tally), 0, endOf(part) - part * size));
       const joined = make();
       joined.remarks?.push(...distinct(sums.flatMap(({ remarks }) => remarks)));
-      return joined.findings(sums[0].plan, new Table(names, times, count, whole.re.slice()));
+      return joined.findings(sums[0].plan, tableOf(sums));
     },
+    state: (sums) => source.edges && stateWithEdges(source.edges(tableOf(sums))),
   };
 }

@@ -123,6 +123,7 @@ export async function joinParts(source: Source, set: Task["set"], sums: readonly
     kind: "solver",
     advance: () => 1,
     carry() {},
+    state: ensemble.state?.(sums),
     findings: () => ensemble.join(sums),
   }));
   return finish(running(await jobOf(source, set), optionsOf(source), { review }));
