@@ -1,5 +1,6 @@
 // The coefficients of rovibrational kinetic energies at many points: `assembly/rotation`.
 
+import { charge } from "./allowance.ts";
 import { kernels } from "./instance.ts";
 import { scope } from "./memory.ts";
 import { Tensor } from "./tensor.ts";
@@ -42,6 +43,7 @@ export function polysphericalMetric(masses: Tensor, reference: Tensor, coordinat
   const [size, points] = coordinates.shape;
   const rows = [reference.size, 3 * size, size * size, 3 * size, 9];
   const before = (part: number): number => rows.slice(0, part).reduce((sum, count) => sum + count, 0);
+  charge(2e4 * points);
   return scope(() => {
     const fields = Tensor.empty([before(rows.length), points], 1);
     kernels<Kernels>().polysphericalMetric(

@@ -1,5 +1,6 @@
 // Between a pruned product basis and a pruned product grid: the tables of `assembly/rotation/pruned.ts`.
 
+import { charge } from "./allowance.ts";
 import { kernels } from "./instance.ts";
 import { Block } from "./memory.ts";
 import { Tensor } from "./tensor.ts";
@@ -56,6 +57,7 @@ export class PrunedTransform {
     return (toGrid ? this.#steps : this.#steps.toReversed()).reduce((last, { lists, table, counts, entries }) => {
       if (last.size !== WIDTH * entries[Number(!toGrid)])
         throw new RangeError(`${last.shape.join(" x ")} does not fit.`);
+      charge(WIDTH * entries[1] * table.shape[1]);
       const next = Tensor.empty([entries[Number(toGrid)], WIDTH], 1);
       const [basis, grid] = toGrid ? [last, next] : [next, last];
       kernels<Kernels>().prunedStep(
@@ -92,6 +94,7 @@ export class PrunedTransform {
 
 /** sum_i fields_i values_i, where a field has a number for each point, and the values are [points, WIDTH]. */
 export function weighted(fields: readonly Tensor[], values: readonly Tensor[]): Tensor {
+  charge(10 * fields.length * values[0].size);
   const sum = Tensor.empty(values[0].shape, 1);
   fields.forEach((field, term) => {
     kernels<Kernels>().weighEntries(field.size, field.pointer, values[term].pointer, sum.pointer, term > 0);

@@ -1,6 +1,5 @@
-// A line list as people and other programs read it: HITRAN's records of 160 columns (Rothman et al., J. Quant. Spectrosc.
-// Radiat. Transfer 96, 139 (2005)), and ExoMol's states and transitions (Tennyson et al., J. Mol. Spectrosc. 327, 73 (2016)).
-// Pages import this, so it uses no kernel.
+// A line list as people and other programs read it: HITRAN's records of 160 columns, as its reader HAPI defines them, and
+// ExoMol's states and transitions. Pages import this, so it uses no kernel.
 
 import type { Line, LineList, LineState } from "../model/keys/rotation.ts";
 import type { Result } from "../model/result.ts";
