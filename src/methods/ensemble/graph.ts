@@ -51,7 +51,7 @@ export class Graph {
 
   node({ operation, number = 0, addends = [], operands = [], table, matrix }: Recipe): Node {
     // For compiling it too.
-    charge(20_000 + 5000 * addends.length);
+    charge(40_000 + 10_000 * addends.length);
     const data = table ?? matrix;
     if (!this.#tables.has(data)) this.#tables.set(data, this.#tables.size);
     const uses = [...addends.map(({ factor, a, b }) => `${factor}*${a.id}*${b?.id}`), ...operands.map(({ id }) => id)];

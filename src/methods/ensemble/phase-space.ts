@@ -126,7 +126,7 @@ export class PhaseSpace {
       const factor = factors.find((candidate) => candidate.mode === mode);
       const own = scope(() => {
         if (!factor) return points.map((_, index) => ({ row: index, column: index, entry: pair(1) }));
-        charge(1000 * size * size);
+        charge(3000 * size * size);
         const matrix = denseMatrix(this.#space.matrix(factor));
         return Array.from({ length: matrix.size }, (_, at) => ({
           row: Math.floor(at / size),
