@@ -60,7 +60,16 @@ test("Ctrl-C and a batch system's SIGTERM leave a checkpoint to go on from", asy
 });
 
 test("Ctrl-C writes a checkpoint that was not due", async () => {
-  const { child, text, ended } = start("run", "long.json", "--until", "1e5", "-o", "early", "--checkpoint-every", "1e6");
+  const { child, text, ended } = start(
+    "run",
+    "long.json",
+    "--until",
+    "1e5",
+    "-o",
+    "early",
+    "--checkpoint-every",
+    "1e6",
+  );
   await until(() => text.stderr.includes("progress"));
   const first = sizeIn("early");
   child.kill("SIGINT");
