@@ -16,7 +16,7 @@ function input(path: string): Promise<Job> {
 
 /** With the paper's window and damping, and scaled as there to a largest value of 1. */
 async function lineShape(autocorrelation: Result["autocorrelation"]): Promise<number[]> {
-  const options = { from: "1.2 eV", to: "3.6 eV", points: 481, damping: "150 fs" };
+  const options = { from: "1.4 eV", to: "3.4 eV", points: 401, damping: "150 fs" };
   const { intensity } = await spectrum({ autocorrelation }, options);
   const top = Math.max(...intensity);
   return intensity.map((value) => value / top);
@@ -28,7 +28,13 @@ export async function spectrumCheck({ autocorrelation }: Result): Promise<Check>
     .filter((line) => /^\s*\d/.test(line))
     .map((line) => line.trim().split(/\s+/).map(Number));
   const [time, re, im] = [0, 2, 3].map((column) => rows.map((row) => row[column] * (column ? 1 : 2 * FEMTOSECOND)));
-  const [value, reference] = [await lineShape(autocorrelation), await lineShape({ time, re, im })];
+  // The table is so sparse that its spectrum repeats every 2.07 eV, so ours is taken from the same times.
+  const own = autocorrelation ?? { time: [], re: [], im: [] };
+  const picked = (values: number[]): number[] => time.map((t) => values[own.time.findIndex((at) => at > t - 1e-6)]);
+  const [value, reference] = [
+    await lineShape({ time, re: picked(own.re), im: picked(own.im) }),
+    await lineShape({ time, re, im }),
+  ];
   return { name: "its spectrum", value, reference, tolerance: 0.05, source: "a tree of rank 96" };
 }
 

@@ -71,6 +71,8 @@ export interface Ladder {
   next(): Propagator | undefined;
   /** Called when that run has finished, while its state still exists. `shorterSteps` if interpolation spoilt it. */
   learn(shorterSteps: boolean): void;
+  /** After `learn`: the least that the last run's error may be of the one before, where the method knows it. */
+  readonly leastRatio?: number;
   /** Goes on with the same model on larger grids. A ladder without this is climbed again from the bottom. */
   rebase?(model: Model): void;
   /** For checkpoints: all that `next` and `learn` change, but the run itself. It is called before `next`. */

@@ -15,12 +15,12 @@ const SCATTER_FACTOR = 0.9;
  * The error of the last of two or more ever finer runs. If errors shrink by a ratio q from run to run and all point
  * the same way, what remains is the rest of a geometric series: q / (1 - q) times the last distance.
  */
-export function extrapolatedError(runs: readonly Findings[]): number {
+export function extrapolatedError(runs: readonly Findings[], leastRatio = LEAST_RATIO): number {
   const [finest, finer, coarse] = runs.toReversed();
   const last = distance(finest, finer);
   if (!coarse) return (last * MOST_RATIO) / (1 - MOST_RATIO);
   const before = distance(finer, coarse);
-  const ratio = Math.max(LEAST_RATIO, Math.min(MOST_RATIO, last / before || 0));
+  const ratio = Math.max(leastRatio, Math.min(MOST_RATIO, last / before || 0));
   const series = ratio / (1 - ratio);
   // 1 if the last run went on in the direction of the one before, 0 or less if it did not.
   const drift = Math.max(0, Math.min(1, (distance(finest, coarse) - before) / last || 0));

@@ -37,6 +37,7 @@ export class TreeLadder implements Ladder {
   #cap = PILOT_RANK;
   #threshold = FIRST_THRESHOLD;
   #phase: number;
+  readonly #mostlyBath: boolean;
   #current: TreePropagator | undefined;
   /** The ranks that the last run reached. */
   #ranks: readonly number[] = [];
@@ -46,6 +47,7 @@ export class TreeLadder implements Ladder {
     this.#request = request;
     this.#tolerance = tolerance;
     this.#shape = buildTree(model, PILOT_RANK);
+    this.#mostlyBath = 2 * bathsOf(model).flat().length >= model.space.modes.length;
     this.#phase = model.task.kind === "propagate" ? 1.4 * pow(Math.min(1, tolerance / 0.02), 0.1) : 2;
   }
 
@@ -84,8 +86,7 @@ export class TreeLadder implements Ladder {
     const capped = largestRanks.some((rank) => rank >= this.#cap);
     const pilot = this.#cap === PILOT_RANK && this.#threshold === FIRST_THRESHOLD;
     // A bath outgrows the pilot's ranks by far, and its order by frequency is better than what they would suggest.
-    if (pilot && 2 * bathsOf(this.#model).flat().length < this.#model.space.modes.length)
-      this.#shape = rearranged(state, this.#model.space.electronic, PILOT_RANK);
+    if (pilot && !this.#mostlyBath) this.#shape = rearranged(state, this.#model.space.electronic, PILOT_RANK);
     this.#ranks = pilot ? [] : largestRanks;
     // A goal far below the pilot is reached by fewer and longer strides.
     const far = this.#tolerance < FIRST_THRESHOLD / 10;

@@ -15,6 +15,8 @@ const PILOT_THRESHOLD = 0.02;
 const FOURTH_ORDER_BELOW = 1e-4;
 /** Of a run's step to the last one's. Where that is the main error it must fall as fast as the estimate assumes. */
 const STEP_RATIOS = { capped: 0.72, free: 0.58 } as const;
+/** The bias that a cap gives the populations falls little faster than the cap rises. */
+const CAPPED_RATIO = 0.55;
 /** The part of the tolerance that the fit of a potential may use. */
 const FIT_SHARE = 0.1;
 
@@ -89,6 +91,10 @@ export class SoftLadder implements Ladder {
     this.#aligned ||= shorterSteps;
     this.#densities = densities;
     this.#last = { capped, step, fourthOrder: settings.fourthOrder, rank };
+  }
+
+  get leastRatio(): number | undefined {
+    return this.#last?.capped ? CAPPED_RATIO : undefined;
   }
 
   rebase(model: Model): void {
