@@ -51,7 +51,13 @@ async function speeds(others: Record<string, string[]>, trajectories: number, fe
     }
     for (const [program, time] of times) {
       const speed = ratio(times.get("psitree"), time);
-      rows.push({ method, program, "ns per step": time, "time / psitree's": ratio(time, times.get("psitree")), "speed / psitree's": speed });
+      rows.push({
+        method,
+        program,
+        "ns per step": time,
+        "time / psitree's": ratio(time, times.get("psitree")),
+        "speed / psitree's": speed,
+      });
     }
   }
   return rows;
@@ -72,7 +78,9 @@ export default async function* ({ quick }: SuiteOptions): AsyncIterable<Table> {
     yield {
       title: `${trajectories} trajectories of ${OUTPUTS * STEPS} steps`,
       rows: await speeds(others, trajectories, fewer),
-      notes: [`psitree's time is that of \`run\` in a new process. The others run ${fewer} trajectories, leave out their start, and record populations alone.`],
+      notes: [
+        `psitree's time is that of \`run\` in a new process. The others run ${fewer} trajectories, leave out their start, and record populations alone.`,
+      ],
     };
   } finally {
     rmSync(folder, { recursive: true });
