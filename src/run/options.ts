@@ -46,6 +46,35 @@ export interface RunOptions extends JobOptions {
   checkpointEvery?: number;
 }
 
+const OPTIONS: Record<keyof RunOptions, true> = {
+  method: true,
+  tolerance: true,
+  levels: true,
+  until: true,
+  trajectories: true,
+  seed: true,
+  set: true,
+  tree: true,
+  solvent: true,
+  threads: true,
+  memory: true,
+  timeLimit: true,
+  errorBound: true,
+  functions: true,
+  watch: true,
+  signal: true,
+  onFrame: true,
+  onProgress: true,
+  onCheckpoint: true,
+  checkpointEvery: true,
+};
+
+/** Warnings for callers without types, whose misspelt option would else be passed over in silence. */
+export const unknownOptions = (options: RunOptions): string[] =>
+  Object.keys(options)
+    .filter((key) => !Object.hasOwn(OPTIONS, key))
+    .map((key) => `There is no option "${key}", so it had no effect.${suggestion(key, Object.keys(OPTIONS))}`);
+
 /** Text that is only a number, other than 0: it was typed, and its unit may have been forgotten. */
 const isBare = (quantity: Quantity): boolean => typeof quantity === "string" && Number(quantity) > 0;
 

@@ -12,7 +12,7 @@ import type { Keeper } from "./checkpoint/keeper.ts";
 import type { Choice } from "./choose.ts";
 import { fingerprint } from "./fingerprint.ts";
 import { withFitError } from "./fitting.ts";
-import type { RunOptions } from "./options.ts";
+import { type RunOptions, unknownOptions } from "./options.ts";
 import type { Control, Outcome, Solution, Steps } from "./pass.ts";
 import { modelAndChoice, type Prepared, prepare } from "./prepare.ts";
 import { Sizing } from "./sizing.ts";
@@ -141,7 +141,8 @@ export async function* running(
 /** Runs a job, and gives each output time as soon as it is known. The generator's return value is the result. */
 export async function* frames(job: Job, options: RunOptions = {}): AsyncGenerator<Frame, Result, void> {
   const keeper = options.onCheckpoint && new (await import("./checkpoint/keeper.ts")).Keeper(job, options);
-  return yield* running(job, options, { keeper });
+  const result = yield* running(job, options, { keeper });
+  return { ...result, warnings: [...unknownOptions(options), ...result.warnings] };
 }
 
 export async function finish(steps: AsyncGenerator<Frame, Result, void>): Promise<Result> {

@@ -16,6 +16,7 @@ test.each([
   [{ levels: 1, expectations: { a: "x" } }, {}, /Expectation values/],
   [{ levels: 1, dipole: { x: "x" } }, { method: "lanczos" }, /no intensities/],
   [{ levels: 1, vpt2: { resonances: "none" } }, {}, /no use for the job's "vpt2"/],
+  [{ levels: 1 }, { tolerence: 1e-9 }, /no option "tolerence".*Did you mean "tolerance"/],
   [{ levels: 1 }, { timeLimit: 5 }, /time limit/],
   [{ propagate: { until: 0.1 }, dipole: { x: "x" } }, {}, /"dipole"/],
 ])("what has no effect is named: %j %j", async (keys, options, warning) => {

@@ -31,3 +31,14 @@ test("the README lists every page", () => {
 test.each(["docs/methods.md", "docs/validation.md"])("%s names every method", (page) => {
   expect([...METHODS.keys()].filter((name) => !proseOf(page).includes(`\`${name}\``))).toEqual([]);
 });
+
+test.each([
+  ["docs/jobs.md", /^job\.(?!\$schema)(\w+)$/gm, (key) => `\`${key}\``],
+  ["docs/results.md", /^psitree Result\.(\w+)/gm, (field) => `\`${field}\``],
+  ["docs/cli.md", /^command (\w+)/gm, (command) => `\`psitree ${command}`],
+  ["docs/library.md", /^psitree (?:RunOptions\.)?(\w+)/gm, (name) => `\`${name}`],
+])("%s names its whole part of the public surface", (page, pattern, written) => {
+  const names = new Set([...readFileSync("test/surface.txt", "utf8").matchAll(pattern)].map(([, name]) => name));
+  expect(names.size).toBeGreaterThan(5);
+  expect([...names].filter((name) => !proseOf(page).includes(written(name)))).toEqual([]);
+});
