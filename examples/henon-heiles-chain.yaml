@@ -1,5 +1,6 @@
 # A chain of anharmonic oscillators moves as one Hartree product, at a cost that is linear in its length.
-# The model of Madsen et al., J. Chem. Phys. 149, 134110 (2018), who took it to 165,000 modes: try --set M=165000.
+# The model of Madsen et al., J. Chem. Phys. 149, 134110 (2018), who took it to 165,000 modes:
+# try --set M=165000 --until 0.2 --json.
 version: 1
 title: Henon-Heiles chain in the mean field
 
