@@ -112,7 +112,7 @@ export class Raising {
 }
 
 /** Which particles an operator takes: one, or two from ascending legs, or two from one leg (N - 2 to N - 1, then to N). */
-export type Taken = readonly (readonly [leg: number, raising: Raising])[];
+type Taken = readonly (readonly [leg: number, raising: Raising])[];
 
 /** The hole functions b_q C or b_l b_q C of tensors of one shape. */
 export class Holes {

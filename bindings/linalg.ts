@@ -38,7 +38,7 @@ interface Kernels {
 
 const FORMS = { plain: 0, transposed: 1, conjugated: 2, adjoint: 3 } as const;
 const SINGLE = 4;
-export type Form = keyof typeof FORMS;
+type Form = keyof typeof FORMS;
 
 export interface Eigensystem {
   /** Ascending. */

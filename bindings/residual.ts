@@ -13,7 +13,7 @@ interface Kernels {
   adoptOutsiders(job: number): void;
 }
 
-export interface ResidualProblem {
+interface ResidualProblem {
   couplings: Couplings;
   set: Configurations;
   diagonal: Tensor;

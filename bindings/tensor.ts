@@ -44,6 +44,12 @@ export class Tensor {
     return tensor;
   }
 
+  static ones(shape: readonly number[]): Tensor {
+    const tensor = Tensor.empty(shape, 1);
+    tensor.block.doubles.fill(1);
+    return tensor;
+  }
+
   /** From arrays that do not lie in Wasm memory. */
   static from(shape: readonly number[], re: ArrayLike<number>, im?: ArrayLike<number>): Tensor {
     const tensor = Tensor.empty(shape, im ? 2 : 1);

@@ -4,7 +4,7 @@ import { type Job, type Result, type RunOptions, run } from "../src/index.ts";
 import type { Comparison } from "../validation/harness/check.ts";
 import { beside, EV, FS, load, rowsOf, textOf } from "./corpus.ts";
 
-export interface Figure {
+interface Figure {
   name: string;
   /** Left to `npm run validate corpus`. */
   slow?: boolean;
@@ -58,7 +58,7 @@ async function cof4(count = 2): Promise<number[]> {
 }
 
 /** NOCl with the wave function that the original run had at t = 0. */
-export async function storedNocl(): Promise<Job> {
+async function storedNocl(): Promise<Job> {
   const numbers = rowsOf(textOf("nocl1/initial-wavefunction.dat")).flat();
   const orbital = (first: number, size: number, index: number) => ({
     values: numbers.slice(first + size * index, first + size * (index + 1)),

@@ -9,7 +9,7 @@ import { inProject } from "./folder.ts";
 import { INTERPRETERS, type Interpreter, OFFLINE, PROGRAMS } from "./programs.ts";
 import { serve } from "./server.ts";
 
-export interface Runtime {
+interface Runtime {
   name: string;
   /** Why it cannot be run here, if so. */
   missing?: string;
@@ -93,7 +93,7 @@ const workerd: Runtime = {
   },
 };
 
-export interface PageOptions {
+interface PageOptions {
   isolated: boolean;
   /** The program runs in a worker of the page, where it may wait for other threads. */
   inWorker?: boolean;

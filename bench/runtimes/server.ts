@@ -9,12 +9,12 @@ import { ROOT } from "../harness.ts";
 
 const TYPES: Record<string, string> = { ".html": "text/html", ".js": "text/javascript", ".wasm": "application/wasm" };
 
-export const ISOLATION = {
+const ISOLATION = {
   "Cross-Origin-Opener-Policy": "same-origin",
   "Cross-Origin-Embedder-Policy": "require-corp",
 };
 
-export interface ServerOptions {
+interface ServerOptions {
   isolated: boolean;
   /** Texts by their paths. */
   pages?: Record<string, string>;

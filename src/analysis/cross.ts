@@ -12,7 +12,7 @@ import { loadNetwork } from "../tensor/stored.ts";
 import type { Probe, Tape } from "./probe.ts";
 
 /** Makes a reference, in a shape that is like that of the wave function or not. */
-export type Reference = (like: Network) => Network;
+type Reference = (like: Network) => Network;
 
 /** The reference's overlap with a wave function. It is put on the wave function's tree once. */
 export function overlapWith(reference: Reference): (network: Network) => Complex {

@@ -10,12 +10,13 @@ import { product, Tensor } from "../../bindings/tensor.ts";
 import { sumOnGrid } from "../model/diagonal.ts";
 import { InputError } from "../model/errors.ts";
 import { hasRealConstants, multiplyEntries, variablesOf } from "../model/formula.ts";
+import { sum } from "../model/lists.ts";
 import type { Model } from "../model/model.ts";
 import type { Term } from "../model/operator.ts";
 import type { Flux } from "../model/result.ts";
 import { matrixOf, type Network, overlap, siteOf, sizeOf } from "../tensor/network.ts";
 import { dense, gathered } from "../tensor/reshape.ts";
-import { type Probe, sum, type Tape, trapezoid } from "./probe.ts";
+import { type Probe, type Tape, trapezoid } from "./probe.ts";
 
 const MOST_POINTS = 1 << 22;
 /** The spectrum needs the overlaps of all pairs of times. */
@@ -24,7 +25,7 @@ const MOST_ENERGIES = 10_000;
 /** A smaller wave function is kept as one vector, so that a matrix product gives all its overlaps. */
 const DENSE_POINTS = 1 << 16;
 
-export interface Absorber {
+interface Absorber {
   modes: number[];
   /** For each electronic state, the root of W at the points of those modes. */
   roots: Tensor[];
@@ -121,7 +122,7 @@ function weighted(network: Network, modes: readonly number[], root: Tensor): Net
   );
   const count = Math.max(1, root.re.findLastIndex((value) => value > 0) + 1 - first);
   const matrix = matrixOf(sites[at], others, modes).slice(1, first, count);
-  const rows = Tensor.from([matrix.shape[0], 1], new Float64Array(matrix.shape[0]).fill(1));
+  const rows = Tensor.ones([matrix.shape[0], 1]);
   const tensor = multiplyEntries(multiply(rows, root.slice(1, first, count)), matrix);
   const shape = [...others.map((label) => sizeOf(sites[at], label)), ...(modes.length > 0 ? [count] : [])];
   return sites.with(at, { legs: [...others, ...modes.slice(0, 1)], tensor: tensor.reshape(...shape) });

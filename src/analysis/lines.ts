@@ -34,8 +34,6 @@ const MARGIN = 10;
 /** Filters stand this much closer than a Fourier transform resolves. */
 const OVERSAMPLING = 1.25;
 
-const ones = (count: number): Tensor => Tensor.from([1, count], new Array<number>(count).fill(1));
-
 /** Column j holds g(t) exp(i (first + j step) t), for `count` times about 0. */
 function filters(count: number, spacing: number, first: number, step: number, columns: number): Tensor {
   const half = (count - 1) / 2;
@@ -44,7 +42,7 @@ function filters(count: number, spacing: number, first: number, step: number, co
   const angles = multiply(Tensor.from([count, 1], time), Tensor.from([1, columns], energies));
   const waves = mapUnary("cos", angles).copy(2).add(mapUnary("sin", angles), 0, 1);
   const window = time.map((_, m) => cosineWindow(2, Math.abs(m - half) / (half + 1)) / (half + 1));
-  return multiplyEntries(multiply(Tensor.from([count, 1], window), ones(columns)), waves);
+  return multiplyEntries(multiply(Tensor.from([count, 1], window), Tensor.ones([1, columns])), waves);
 }
 
 /** Row m is sum_n C(n - m + lag) columns[n], a convolution. */
@@ -58,7 +56,7 @@ function correlated({ re, im }: Samples, columns: Tensor, lag: number): Tensor {
     kernel.im[at] = (Math.sign(sample) * im[Math.abs(sample)]) / size;
   }
   return scope(() => {
-    const response = multiply(fourier(Tensor.from([size, 1], kernel.re, kernel.im), 0), ones(width));
+    const response = multiply(fourier(Tensor.from([size, 1], kernel.re, kernel.im), 0), Tensor.ones([1, width]));
     return fourier(multiplyEntries(response, fourier(columns.slice(0, 0, size), 0)), 0, true).slice(0, 0, count);
   });
 }

@@ -31,9 +31,7 @@ export function potentialCut(
       for (const [mode, values] of diagonals)
         if (mode !== space.electronic && !modes.includes(mode)) weight = times(weight, values.at(through[mode]));
       scope(() => {
-        const along = modes.map(
-          (mode, leg) => diagonals.get(mode) ?? Tensor.from([sizes[leg]], new Array(sizes[leg]).fill(1)),
-        );
+        const along = modes.map((mode, leg) => diagonals.get(mode) ?? Tensor.ones([sizes[leg]]));
         let values = outerProduct(along);
         if (potential) values = multiplyEntries(values, sampleOnGrid(space, potential, axes, place));
         sums.forEach((sum, state) => {

@@ -26,8 +26,6 @@ export interface Probe {
   everyStep?: boolean;
 }
 
-export const sum = (values: readonly number[]): number => values.reduce((a, b) => a + b, 0);
-
 /** The weights of the trapezoidal rule. */
 export const trapezoid = (times: readonly number[]): number[] =>
   times.map((time, j) => ((times[j + 1] ?? time) - (times[j - 1] ?? time)) / 2);

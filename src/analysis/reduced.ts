@@ -4,13 +4,14 @@ import { hermitianEigenvalues, multiply } from "../../bindings/linalg.ts";
 import { scope } from "../../bindings/memory.ts";
 import type { Tensor } from "../../bindings/tensor.ts";
 import type { Basis } from "../model/basis.ts";
+import { sum } from "../model/lists.ts";
 import { applyFactor } from "../model/matrices.ts";
 import type { Diagnostics, Moments } from "../model/result.ts";
 import type { Space } from "../model/space.ts";
 import { fromRoot, type Network, visitCentres } from "../tensor/network.ts";
-import { sum, type Tape } from "./probe.ts";
+import type { Tape } from "./probe.ts";
 
-export interface Wanted {
+interface Wanted {
   /** The natural populations of modes, and of bonds. */
   modes?: boolean;
   bonds?: boolean;

@@ -8,7 +8,7 @@ import { writeFile } from "./folder.ts";
 import { loadJob } from "./load.ts";
 import { warn } from "./terminal.ts";
 
-export interface ConvertFlags {
+interface ConvertFlags {
   out?: string;
   overwrite?: boolean;
   set?: Record<string, string>;

@@ -3,7 +3,7 @@
 import process from "node:process";
 import { printRounded, ticks } from "../formats/display.ts";
 
-export interface Curve {
+interface Curve {
   /** Written at the curve's right end. */
   name?: string;
   x: readonly number[];

@@ -4,7 +4,7 @@ import process from "node:process";
 import type { Progress } from "../model/result.ts";
 import { printDuration, tell } from "./terminal.ts";
 
-export interface ProgressView {
+interface ProgressView {
   update(progress: Progress): void;
   stop(): void;
 }

@@ -17,7 +17,7 @@ import { printReport } from "../web/report/report.ts";
 import { type Files, RUN_FILE } from "./folder.ts";
 import { reportScript } from "./package.ts";
 
-export interface Finished {
+interface Finished {
   /** The whole result, without what only the files need. */
   shown: Result;
   /** That of this command's run alone, with all that it recorded. */
@@ -29,7 +29,7 @@ export interface Finished {
   continued?: Record<string, string>;
 }
 
-export interface Writer {
+interface Writer {
   warnings(result: Result): string[];
   files(finished: Finished): Files;
 }

@@ -12,7 +12,7 @@ import type { JobFlags } from "./flags.ts";
 import { chooseFolder, defaultFolder } from "./folder.ts";
 import { loadJob, optionsOf } from "./load.ts";
 
-export interface RunFlags extends JobFlags, SessionFlags, Pick<RunOptions, "errorBound"> {
+interface RunFlags extends JobFlags, SessionFlags, Pick<RunOptions, "errorBound"> {
   out?: string;
   overwrite?: boolean;
   continue?: boolean;

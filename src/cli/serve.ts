@@ -9,7 +9,7 @@ import { createHandler, type Handler } from "../http/handler.ts";
 import type { HandlerOptions } from "../http/settings.ts";
 import { say, warn } from "./terminal.ts";
 
-export interface ServeFlags extends HandlerOptions {
+interface ServeFlags extends HandlerOptions {
   host: string;
   port: number;
 }

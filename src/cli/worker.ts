@@ -7,7 +7,7 @@ import { work } from "../queue/work.ts";
 import { Interrupts } from "./interrupt.ts";
 import { counted, tell } from "./terminal.ts";
 
-export interface WorkerFlags {
+interface WorkerFlags {
   queue?: string;
   threads?: number;
   lease: number;

@@ -20,7 +20,7 @@ const METROLOGY = "Baak and Fischer, Phys. Rev. Lett. 132, 240803 (2024): metrol
 const VARIATIONAL = "Bowman, Carrington and Meyer, Mol. Phys. 106, 2145 (2008): variational vibrational levels.";
 
 /** By the method's name, in alphabetical order. Each is "authors, journal volume, page (year): what it gives." */
-export const METHOD_PAPERS: Record<string, readonly string[]> = {
+const METHOD_PAPERS: Record<string, readonly string[]> = {
   "cc-tdscf": ["Zhang, Lee and Zhang, J. Phys. Chem. A 110, 5513 (2006): CC-TDSCF."],
 
   contracted: [VARIATIONAL],

@@ -5,7 +5,7 @@ import type { Model } from "../model/model.ts";
 import { type Operator, printProduct } from "../model/operator.ts";
 import { type Display, type DisplayUnit, displayUnit, printRounded } from "./display.ts";
 
-export function printCoefficient({ re, im }: Complex): string {
+function printCoefficient({ re, im }: Complex): string {
   const part = (value: number): string => `${value < 0 ? "-" : "+"} ${printRounded(Math.abs(value), 12)}`;
   if (im === 0) return part(re);
   return re === 0 ? `${part(im)} * i` : `+ (${printRounded(re, 12)} ${part(im)} * i)`;

@@ -45,7 +45,7 @@ function localQuanta({ J, Ka, Kc, symmetry, number }: LineState): string {
 }
 
 /** Always at 296 K, as the format has it. Widths, shifts, uncertainties and references are unknown, and stand as 0. */
-export function printHitran({ hitran, states, lines }: LineList): string {
+function printHitran({ hitran, states, lines }: LineList): string {
   const { molecule = 0, isotopologue = 1 } = hitran ?? {};
   const head = whole(molecule, 2) + "1234567890ABCDEFGHIJKLMNOPQRSTUVWXYZ"[isotopologue - 1];
   const records = lines.map((line) => {
@@ -69,7 +69,7 @@ export function printHitran({ hitran, states, lines }: LineList): string {
 }
 
 /** Number, energy, weight and J; then the species, the count within J and species, the band, and the K that the top has. */
-export function printExomolStates({ states }: LineList): string {
+function printExomolStates({ states }: LineList): string {
   const width = states.reduce((most, state) => Math.max(most, bandOf(state).length), 0);
   const rows = states.map((state, index) => [
     whole(index + 1, 12),
@@ -84,7 +84,7 @@ export function printExomolStates({ states }: LineList): string {
   return rows.map((cells) => `${cells.join(" ")}\n`).join("");
 }
 
-export function printExomolTransitions({ lines }: LineList): string {
+function printExomolTransitions({ lines }: LineList): string {
   const rows = lines.map(({ upper, lower, einsteinA, energy }) => [
     whole(upper + 1, 12),
     whole(lower + 1, 12),

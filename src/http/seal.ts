@@ -8,7 +8,7 @@ import { checksumIn } from "../run/checkpoint/file.ts";
 import { fromBase64, toBase64 } from "../tensor/base64.ts";
 import { Refusal } from "./protocol.ts";
 
-export interface Sealed {
+interface Sealed {
   bytes: Uint8Array;
   spent: number;
 }

@@ -16,7 +16,7 @@ import type { Settings } from "./settings.ts";
 const WORK_BETWEEN_RESTS = 5e8;
 const PROGRESS_STEP = 0.01;
 
-export interface Listener {
+interface Listener {
   signal: AbortSignal;
   send(line: Line): void;
   /** Called at each pause, once the job has passed its trial. */

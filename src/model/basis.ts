@@ -2,11 +2,12 @@
 
 import { Tensor } from "../../bindings/tensor.ts";
 import { box } from "./bases/box.ts";
-import { type Basis, LADDER, pointsOf, rangeOf, sequence, transformedBasis } from "./bases/common.ts";
+import { type Basis, LADDER, pointsOf, rangeOf, transformedBasis } from "./bases/common.ts";
 import { planeWaves } from "./bases/fourier.ts";
 import { legendre } from "./bases/legendre.ts";
 import { oscillator } from "./bases/oscillator.ts";
 import type { BasisSpec, DiscreteBasis } from "./job.ts";
+import { sequence } from "./lists.ts";
 import type { Names } from "./names.ts";
 
 export { type Basis, matrixOf, UNSIZED_POINTS } from "./bases/common.ts";

@@ -28,8 +28,6 @@ export interface DiagonalTerm {
 const POINTS_AT_ONCE = 8192;
 const TERMS_AT_ONCE = 128;
 
-const ones = (size: number): Tensor => Tensor.from([size], new Float64Array(size).fill(1));
-
 /** The tensor product of vectors, flattened; the first runs slowest. */
 export function outerProduct(vectors: readonly Tensor[], coefficient: Complex = ONE): Tensor {
   return scope(() => {
@@ -101,7 +99,7 @@ export function sampleOnGrid(space: Space, formula: Formula, axes: readonly Axis
 export function sumOnGrid(space: Space, legs: readonly number[], terms: readonly DiagonalTerm[]): Tensor {
   const sizes = legs.map((mode) => space.modes[mode].basis.size);
   const vectors = (term: DiagonalTerm, from: number, to?: number): Tensor[] =>
-    legs.slice(from, to).map((mode) => term.diagonals.get(mode) ?? ones(space.modes[mode].basis.size));
+    legs.slice(from, to).map((mode) => term.diagonals.get(mode) ?? Tensor.ones([space.modes[mode].basis.size]));
   let sum = Tensor.zeros(sizes, 1);
   const add = (values: () => Tensor): void => {
     const next = scope(() => {

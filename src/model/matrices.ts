@@ -28,12 +28,8 @@ export function realIfPossible(tensor: Tensor): Tensor {
 export function sample(formula: Formula, { name, basis }: Mode, place: Place): Tensor {
   return scope(() => {
     const points = Tensor.from([basis.size], basis.points);
-    const ones = Tensor.from(
-      [basis.size],
-      basis.points.map(() => 1),
-    );
     const values = multiplyEntries(
-      ones,
+      Tensor.ones([basis.size]),
       evaluate(formula, () => points),
     );
     if (Number.isFinite(values.largest())) return realIfPossible(values);
@@ -100,7 +96,7 @@ export function applyFactor(factor: Factor, columns: Tensor): Tensor {
   if (factor.kind === "matrix") return multiply(factor.values, columns);
   return scope(() => {
     const [size, width] = columns.shape;
-    const weights = multiply(factor.values.reshape(size, 1), Tensor.from([1, width], new Array<number>(width).fill(1)));
+    const weights = multiply(factor.values.reshape(size, 1), Tensor.ones([1, width]));
     if (factor.kind === "diagonal") return multiplyEntries(weights, columns);
     const filtered = multiplyEntries(weights, fourier(columns, 0, false, factor.table));
     return fourier(filtered, 0, true, factor.table)

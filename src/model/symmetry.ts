@@ -25,7 +25,7 @@ import { clocksOf, type ModeFactor, type Operator, printProduct, type Term } fro
 import { fieldMoments } from "./pace.ts";
 import type { Space } from "./space.ts";
 
-export interface Symmetry {
+interface Symmetry {
   /** False only with an absorber. */
   hermitian: boolean;
   /** Equal to its transpose. */

@@ -2,7 +2,7 @@
 
 export type Dimension = "energy" | "time" | "length" | "mass" | "angle" | "inverse length" | "dipole";
 
-export const HARTREE_IN_EV = 27.21138386;
+const HARTREE_IN_EV = 27.21138386;
 export const HARTREE_IN_WAVENUMBERS = 219474.63137;
 export const FEMTOSECOND = 41.34137333656;
 export const BOHR_IN_ANGSTROM = 0.52917720859;

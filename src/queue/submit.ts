@@ -8,7 +8,7 @@ const BATCH = 500;
 const LOOK_MILLISECONDS = 1000;
 const PATIENCE_MILLISECONDS = 60_000;
 
-export interface Submission {
+interface Submission {
   scan: string;
   posted: Posted;
   tasks: ReadonlyMap<string, Task>;

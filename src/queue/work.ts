@@ -12,7 +12,7 @@ const MOST_LOST_WORKERS = 5;
 const RETRY_MILLISECONDS = 1000;
 const CLOSE_MILLISECONDS = 10_000;
 
-export interface Work {
+interface Work {
   /** The tasks to run at once. */
   threads: number;
   /** The seconds of silence after which its tasks go to others. */

@@ -2,6 +2,7 @@
 
 import type { Compared, ComparisonTable } from "../model/comparison.ts";
 import { matchTimes } from "../model/distance.ts";
+import { largestMagnitude } from "../model/lists.ts";
 import type { Result } from "../model/result.ts";
 
 export interface TimedRun {
@@ -21,8 +22,6 @@ interface Series {
   y: number[];
   im?: number[];
 }
-
-const peakOf = (values: readonly number[]): number => values.reduce((most, y) => Math.max(most, Math.abs(y)), 0);
 
 /** Each quantity as series; none where a result lacks it, or where it says nothing. */
 const QUANTITIES: Record<Compared, (result: Result) => Series[]> = {
@@ -59,7 +58,9 @@ function spectralDistance(own: Series, other: Series): number {
       const low = Math.max(0, Math.min(b.x.length - 2, Math.floor(place)));
       return a.y[at] - b.y[low] - (place - low) * (b.y[low + 1] - b.y[low]);
     });
-  return Math.max(peakOf(gaps(own, other)), peakOf(gaps(other, own))) / (peakOf(other.y) || 1);
+  return (
+    Math.max(largestMagnitude(gaps(own, other)), largestMagnitude(gaps(other, own))) / (largestMagnitude(other.y) || 1)
+  );
 }
 
 function distanceOf(quantity: Compared, own: Series, other: Series | undefined): number {
@@ -98,8 +99,8 @@ export function comparison(runs: readonly TimedRun[]): ComparisonTable | undefin
   const summaries = all.map((series) => summaryOf(quantity, series, end).slice(0, MOST_VALUES));
   const distances = all.map((own) => own.map((series, at) => distanceOf(quantity, series, all[reference][at])));
   // The series in which the methods differ most; of equals, the one that begins highest.
-  const worst = all[reference].map((_, at) => peakOf(distances.map((own) => own[at] ?? 0)));
-  const candidates = [...worst.keys()].filter((at) => worst[at] >= 0.99 * peakOf(worst));
+  const worst = all[reference].map((_, at) => largestMagnitude(distances.map((own) => own[at] ?? 0)));
+  const candidates = [...worst.keys()].filter((at) => worst[at] >= 0.99 * largestMagnitude(worst));
   const [shown] = candidates.toSorted((a, b) => all[reference][b].y[0] - all[reference][a].y[0]);
   return {
     quantity,
@@ -112,7 +113,7 @@ export function comparison(runs: readonly TimedRun[]): ComparisonTable | undefin
       return {
         method: result.method,
         seconds,
-        ...(row !== reference && { distance: peakOf(distances[row]) }),
+        ...(row !== reference && { distance: largestMagnitude(distances[row]) }),
         ...(result.error && { error: result.error.estimate }),
         values: summaries[row].map(([, value]) => value),
         curve: { x: series.x, y: sizes(series) },

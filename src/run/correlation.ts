@@ -13,7 +13,7 @@ import { Series } from "./series.ts";
  * How a value is found. `start`: the overlap with the first wave function; `mirrored`: the unconjugated overlaps of each
  * with itself and with the one before; `squares`: with itself alone; or by a function.
  */
-export type Pairing = "start" | "mirrored" | "squares" | (() => Complex);
+type Pairing = "start" | "mirrored" | "squares" | (() => Complex);
 
 export class Correlation {
   readonly series: Series;

@@ -1,6 +1,7 @@
 // What is recorded of a wave function at one time.
 
 import type { Propagator } from "../methods/method.ts";
+import { sum } from "../model/lists.ts";
 import type { Model } from "../model/model.ts";
 import type { Findings, Frame } from "../model/result.ts";
 
@@ -10,7 +11,7 @@ export function observe({ space, expectations }: Model, propagator: Propagator):
   propagator.state.visitModes([space.electronic ?? 0], (_, tensor, leg) => {
     populations = space.electronic === undefined ? [tensor.overlap(tensor).re] : tensor.weights(leg);
   });
-  const square = populations.reduce((sum, population) => sum + population);
+  const square = sum(populations);
   // A packet that has been absorbed altogether has no mean values.
   const mean = (value: number): number => (square > 0 ? value / square : 0);
   const means = [...expectations.keys()]

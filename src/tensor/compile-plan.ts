@@ -14,7 +14,7 @@ export interface Entry {
   output?: number;
 }
 
-export interface PlanShape {
+interface PlanShape {
   /** Two or more. */
   legs: number;
   outputs?: number;

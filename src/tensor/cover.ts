@@ -16,7 +16,7 @@ export class Numbering<Key> {
   }
 }
 
-export interface Group<Item> {
+interface Group<Item> {
   /** Whether the items share their column, and so are summed; if not, they share their row. */
   summed: boolean;
   items: Item[];

@@ -54,7 +54,7 @@ export function networkOf(wavefunction: Wavefunction, state?: number): Network {
   );
 }
 
-export interface Link {
+interface Link {
   site: number;
   /** The site and the bond toward the root. */
   up?: { site: number; label: number };

@@ -16,7 +16,7 @@ export interface Split {
   r: Tensor;
 }
 
-export interface LocalSteps {
+interface LocalSteps {
   /** Changes a node's tensor in place. */
   site?(operator: LocalOperator, tensor: Tensor, node: number): void;
   /** Changes a bond's matrix in place. */
@@ -28,12 +28,7 @@ export interface LocalSteps {
 }
 
 /** Moves the centre from a node across the bond on `leg`. */
-export function moveCentre(
-  environments: Environments,
-  node: number,
-  leg: number,
-  { bond, resize }: LocalSteps = {},
-): void {
+function moveCentre(environments: Environments, node: number, leg: number, { bond, resize }: LocalSteps = {}): void {
   const { state } = environments;
   const other = state.tree.bond(node, leg);
   scope(() => {

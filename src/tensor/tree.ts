@@ -9,14 +9,14 @@ export interface Branch {
   rank: number;
 }
 
-export type Leg =
+type Leg =
   | { kind: "mode"; mode: number }
   /** `back` is this bond's leg at the other node. */
   | { kind: "bond"; node: number; back: number }
   /** The root's upward leg, of size 1 for one wave function. */
   | { kind: "top" };
 
-export interface TreeNode {
+interface TreeNode {
   legs: Leg[];
   /** The leg toward the root. */
   up: number;

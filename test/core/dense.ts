@@ -203,10 +203,10 @@ export function fromTensor(tensor) {
 }
 
 export const planes = fc.constantFrom(1, 2);
-export const randomness = fc.noBias(fc.noShrink(fc.integer()));
+const randomness = fc.noBias(fc.noShrink(fc.integer()));
 
 /** PSITREE_SEED and PSITREE_RUNS, a factor, let a longer search try other cases. */
-export const seeded = (runs) => ({
+const seeded = (runs) => ({
   seed: Number(process.env.PSITREE_SEED ?? 1926),
   numRuns: Math.ceil(runs * Number(process.env.PSITREE_RUNS ?? 1)),
 });

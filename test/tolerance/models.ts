@@ -3,7 +3,7 @@
 import type { Job, Result } from "../../src/index.ts";
 
 /** Uniform in [0, 1), by Park and Miller's generator. */
-export function randomStream(seed: number): () => number {
+function randomStream(seed: number): () => number {
   let state = 1 + ((seed * 2654435761) % 2147483646);
   return () => {
     state = (state * 48271) % 2147483647;
@@ -58,7 +58,7 @@ export function oscillatorChain(length: number, until: number, seed?: number): J
 }
 
 /** The chain's autocorrelation: for each normal mode, (cos wt + (i/2)(w + 1/w) sin wt)^(-1/2). */
-export function chainCorrelation(length: number, time: number): [re: number, im: number] {
+function chainCorrelation(length: number, time: number): [re: number, im: number] {
   let [logSize, angle] = [0, 0];
   for (let k = 1; k <= length; k++) {
     const w = Math.sqrt(1 + 2 * CHAIN_COUPLING * Math.cos((k * Math.PI) / (length + 1)));

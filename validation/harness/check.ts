@@ -27,7 +27,7 @@ export type Check = Comparison | Skipped;
 /** The default export of validation/<topic>.ts. A generator lets each check be shown as soon as it is made. */
 export type Topic = () => AsyncIterable<Check> | Iterable<Check> | Promise<Iterable<Check>>;
 
-export interface Verdict {
+interface Verdict {
   met: boolean;
   detail: string;
 }

@@ -1,6 +1,6 @@
 import { judge, type Topic } from "./check.ts";
 
-export interface Tally {
+interface Tally {
   met: number;
   missed: number;
   skipped: number;

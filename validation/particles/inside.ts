@@ -17,7 +17,7 @@ import { type Motion, Stepper } from "../../src/methods/particles/stepper.ts";
 import type { Job } from "../../src/model/job.ts";
 import { buildModel } from "../../src/model/model.ts";
 
-export interface Opened {
+interface Opened {
   plan: Plan;
   pass: Pass;
   stepper: Stepper;

@@ -47,7 +47,7 @@ export function doubleWell(bosons: number, orbitals?: number, task: Task = { lev
   };
 }
 
-export interface Interferometer {
+interface Interferometer {
   bosons: number;
   /** g N */
   force: number;

@@ -20,7 +20,7 @@ import type { Pairs, Shard } from "./flags.ts";
 import { report } from "./report.ts";
 import { Store } from "./store.ts";
 
-export interface ScanFlags extends JobFlags {
+interface ScanFlags extends JobFlags {
   vary?: Pairs;
   table?: string;
   sample?: Pairs;

@@ -2,6 +2,7 @@
 // follow from the deperturbed transition moments of two quanta, once the part that the cubic force field gives is taken off.
 
 import type { MoleculeSpec } from "../../model/keys/molecule.ts";
+import { sum } from "../../model/lists.ts";
 import {
   AXES,
   centred,
@@ -69,7 +70,7 @@ function printedAxes(
       const miss = moment.map((x, a) => x - harmonic[mode][a]);
       return Math.min(dot(miss, miss), dot(harmonic[mode], harmonic[mode]));
     });
-    return { turn, miss: misses.reduce((sum, miss) => sum + miss) };
+    return { turn, miss: sum(misses) };
   });
   const best = candidates.reduce((least, candidate) => (candidate.miss < least.miss ? candidate : least));
   return best.miss < MOST_MISS * dot(harmonic.flat(), harmonic.flat()) ? best.turn : undefined;

@@ -18,7 +18,7 @@ import {
 import { type NormalModes, normalModes, rotorOf, runsOf } from "../../model/molecule/normal-modes.ts";
 
 /** In atomic units, and in the numbering of the anharmonic analysis. */
-export interface Printed {
+interface Printed {
   frequencies: Vector;
   zeta: readonly Matrix[];
   /** For each mode, dI/dQ as xx, xy, yy, xz, yz, zz. */

@@ -2,6 +2,7 @@
 
 import type { Job, TreeShape } from "../../model/job.ts";
 import type { MctdhSpec } from "../../model/keys/mctdh.ts";
+import { sum } from "../../model/lists.ts";
 import type { At, Draft } from "./draft.ts";
 import type { readIntegrator } from "./integrator.ts";
 import type { Layout, Particle } from "./layout.ts";
@@ -24,7 +25,7 @@ const MOST_SUMMED_COEFFICIENTS = 100_000;
 /** The single-set space that contains a multi-set one, if it is small. */
 function summedStar(particles: Particle[]): TreeShape[] | undefined {
   const nodes = particles.map(({ dofs, counts }) => ({
-    rank: counts.reduce((sum, count) => sum + count),
+    rank: sum(counts),
     of: dofs.map(({ name }) => name),
   }));
   const coefficients = nodes.reduce((size, { rank }) => size * rank, particles[0].counts.length);

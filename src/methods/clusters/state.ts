@@ -16,11 +16,9 @@ import { varyingModes } from "../hartree/start.ts";
 import type { Layout } from "./operator.ts";
 import { type Partition, sizesOf } from "./partition.ts";
 
-const ones = (count: number): Tensor => Tensor.from([1, count], new Float64Array(count).fill(1));
-
 /** Each row times its entry of a column. */
 const scaledRows = (rows: Tensor, column: Tensor): Tensor =>
-  scope(() => multiplyEntries(rows, multiply(column, ones(rows.shape[1]))).reshape(...rows.shape));
+  scope(() => multiplyEntries(rows, multiply(column, Tensor.ones([1, rows.shape[1]]))).reshape(...rows.shape));
 
 /** The clusters in which the members of the start's sum differ. */
 export function varyingClusters(model: Model, { clusters }: Partition): number[] {
@@ -73,11 +71,11 @@ export class ClusterState implements Wavefunction {
       ...first.map((row, cluster) => (cluster === varying ? sum : multiply(amplitudes, row))),
       amplitudes,
     ]);
-    const guess = Tensor.join(1, [...first, ones(1)]).copy(2);
+    const guess = Tensor.join(1, [...first, Tensor.ones([1, 1])]).copy(2);
     guess.add(Tensor.random(guess.shape, 1, 0), 0.01);
     const functions = clusterFunctions(
       offsets,
-      multiply(ones(points), guess, "transposed"),
+      multiply(Tensor.ones([1, points]), guess, "transposed"),
       Tensor.zeros(rows.shape, 2),
     );
     return new ClusterState(layout, rows, clusterFunctions(offsets, rows, functions));

@@ -8,7 +8,7 @@ import { Tensor } from "../../../bindings/tensor.ts";
 import type { Carry } from "../../model/carry.ts";
 import { multiplyEntries } from "../../model/formula.ts";
 
-export interface Eigenproblem {
+interface Eigenproblem {
   /** H times each row, as a new tensor. */
   apply(rows: Tensor): Tensor;
   /** Roughly 1 / (H - value) times each row. It may work in place. */
@@ -95,10 +95,7 @@ function newDirections(blocks: readonly Tensor[], given: Tensor): Tensor | undef
         [1, kept.length],
         kept.map((value) => 1 / Math.sqrt(value)),
       );
-      const ones = Tensor.from(
-        [values.length, 1],
-        values.map(() => 1),
-      );
+      const ones = Tensor.ones([values.length, 1]);
       const mixing = multiplyEntries(vectors.slice(1, values.length - kept.length, kept.length), multiply(ones, norms));
       const previous = rows;
       rows = multiply(mixing.reshape(values.length, kept.length), previous, "transposed");

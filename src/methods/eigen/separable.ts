@@ -19,7 +19,6 @@ export interface LegLevels {
 }
 
 const scalar = (value: number): Tensor => Tensor.from([1], [value]);
-const ones = (size: number): Tensor => Tensor.from([size], new Float64Array(size).fill(1));
 
 /** The `count` lowest products of the legs' levels, ascending. */
 export function lowestProducts(legs: readonly LegLevels[], count: number): { energy: number; numbers: number[] }[] {
@@ -57,7 +56,9 @@ export class Separable {
     this.#excitations = scope(() =>
       rises.reduce(
         (sum, rise) =>
-          outerProduct([sum, ones(rise.length)]).add(outerProduct([ones(sum.size), Tensor.from([rise.length], rise)])),
+          outerProduct([sum, Tensor.ones([rise.length])]).add(
+            outerProduct([Tensor.ones([sum.size]), Tensor.from([rise.length], rise)]),
+          ),
         scalar(0),
       ),
     ).keep();

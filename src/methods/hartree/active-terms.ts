@@ -13,7 +13,7 @@ import { Numbering } from "../../tensor/cover.ts";
 import { excitationSets } from "./excitations.ts";
 
 /** The numbers 0 to keys.length - 1 in the order of their keys, and where each key's begin. */
-export function sortedByKey(keys: Int32Array, keyCount: number): { order: Int32Array; first: Int32Array } {
+function sortedByKey(keys: Int32Array, keyCount: number): { order: Int32Array; first: Int32Array } {
   const first = new Int32Array(keyCount + 1);
   for (const key of keys) first[key + 1]++;
   for (let key = 0; key < keyCount; key++) first[key + 1] += first[key];

@@ -1,12 +1,13 @@
 // Time-dependent Hartree, with the modals themselves as variables or with rotations of them.
 
+import { sum } from "../../model/lists.ts";
 import type { Model } from "../../model/model.ts";
 import type { Method } from "../method.ts";
 import { HartreePropagator } from "./propagator.ts";
 import { varyingModes } from "./start.ts";
 
 /** Derivatives are applied as dense matrices. */
-export const MOST_POINTS = 4096;
+const MOST_POINTS = 4096;
 
 export function oversized({ space }: Model): string | undefined {
   const mode = space.modes.find(({ basis }) => basis.size > MOST_POINTS);
@@ -24,8 +25,7 @@ function hartree(exponential: boolean): Method {
       return oversized(model);
     },
     // The state, the integrator's four vectors, and a copy for the autocorrelation.
-    memory: ({ space, hamiltonian }) =>
-      16 * (exponential ? 7 : 6) * space.sizes.reduce((sum, size) => sum + size) + 64 * hamiltonian.length,
+    memory: ({ space, hamiltonian }) => 16 * (exponential ? 7 : 6) * sum(space.sizes) + 64 * hamiltonian.length,
     start: (model, { tolerance }) => new HartreePropagator(model, exponential, tolerance),
   };
 }

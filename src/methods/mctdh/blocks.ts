@@ -3,10 +3,10 @@
 import { multiply } from "../../../bindings/linalg.ts";
 import { scope } from "../../../bindings/memory.ts";
 import { product, Tensor } from "../../../bindings/tensor.ts";
+import { sum } from "../../model/lists.ts";
 import { ordered } from "../../tensor/network.ts";
 
-export const total = (counts: readonly number[], end = counts.length): number =>
-  counts.slice(0, end).reduce((sum, count) => sum + count, 0);
+export const total = (counts: readonly number[], end = counts.length): number => sum(counts.slice(0, end));
 
 /** Cut off, or filled with zeros; the tensor itself if it has the shape. */
 export function resized(tensor: Tensor, shape: readonly number[]): Tensor {

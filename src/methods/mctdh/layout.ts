@@ -2,6 +2,7 @@
 
 import { product } from "../../../bindings/tensor.ts";
 import type { Carry } from "../../model/carry.ts";
+import { sum } from "../../model/lists.ts";
 import type { Space } from "../../model/space.ts";
 import { orderLegs } from "../../tensor/grid.ts";
 
@@ -14,7 +15,7 @@ export interface Counted {
   counts: readonly number[];
 }
 
-export interface Group extends Counted {
+interface Group extends Counted {
   sizes: readonly number[];
   points: number;
   /** A single mode with all its functions, like the electronic one, stays on its grid. */
@@ -101,7 +102,6 @@ export class Layout {
 
   /** The entries of the cores, and of the functions. */
   get entries(): { cores: number; functions: number } {
-    const sum = (values: readonly number[]): number => values.reduce((a, b) => a + b, 0);
     return {
       cores: sum(Array.from({ length: this.sets }, (_, set) => product(this.shape(set)))),
       functions: sum(this.moving.map((index) => this.groups[index].points * sum(this.groups[index].counts))),

@@ -13,7 +13,7 @@ import type { Layout } from "./layout.ts";
 /** The channel without factors. Between different sets, its matrix is their overlap. */
 const UNIT = 0;
 
-export interface Block {
+interface Block {
   bra: number;
   ket: number;
   /** `factors` has a channel for each group; for a primitive one, the number of its mode's factor. */
@@ -21,7 +21,7 @@ export interface Block {
 }
 
 /** A term within one set that acts on one group alone. Its mean field needs no sum over the core. */
-export interface OwnTerm {
+interface OwnTerm {
   set: number;
   channel: number;
   coefficient: Complex;

@@ -16,7 +16,7 @@ import type { MctdhOperator } from "./operator.ts";
 import { MctdhState } from "./state.ts";
 
 /** One set of some packets, with orthonormal functions in any number; a group without them is on its grid. */
-export interface Piece {
+interface Piece {
   core: Tensor;
   functions: (Tensor | undefined)[];
 }
@@ -111,7 +111,7 @@ function filled(operator: MctdhOperator, group: number, given: Tensor, count: nu
 }
 
 /** The state of the operator's layout that comes nearest to the pieces, which are listed by packet and set. */
-export function fitted(operator: MctdhOperator, packets: readonly Piece[][], forLevels: boolean): MctdhState {
+function fitted(operator: MctdhOperator, packets: readonly Piece[][], forLevels: boolean): MctdhState {
   const { layout } = operator;
   const { planes } = packets[0][0].core;
   const basesOf = (group: number): Tensor[] => {

@@ -7,11 +7,12 @@ import { rowProducts } from "../../../bindings/fock.ts";
 import { multiply } from "../../../bindings/linalg.ts";
 import { scope } from "../../../bindings/memory.ts";
 import { Tensor } from "../../../bindings/tensor.ts";
+import { sum } from "../../model/lists.ts";
 import { overlaps } from "../eigen/davidson.ts";
 import { type Dynamics, type Parts, phaseSlope, withPhase } from "./dynamics.ts";
 import { act, emptyDensities, fieldsOf, type Matrices, pulls } from "./fields.ts";
 import { Observables } from "./observables.ts";
-import { diagonalOf, functionOf, orthonormal, plusAdjoint, projectOut, total } from "./rows.ts";
+import { diagonalOf, functionOf, orthonormal, plusAdjoint, projectOut } from "./rows.ts";
 import type { Layout } from "./sectors.ts";
 import type { System } from "./system.ts";
 
@@ -67,7 +68,7 @@ export class OrbitalDynamics extends Observables implements Dynamics {
       );
       const motion = multiply(inverse, forces[species]);
       if (absorbed[species]) motion.add(absorbed[species], 0, -1);
-      const mean = density.overlap(fields.singles[species], false).re / Math.max(1e-200, total(diagonalOf(density)));
+      const mean = density.overlap(fields.singles[species], false).re / Math.max(1e-200, sum(diagonalOf(density)));
       energy += layout.shells[species].particles * mean;
       // The orbitals of a stage are not quite orthonormal, and the inverse is large: one projection leaves too much.
       return projectOut(projectOut(motion, rows), rows).add(fields.images[species]).add(rows, -mean).scale(0, -1);
@@ -107,7 +108,7 @@ export class OrbitalDynamics extends Observables implements Dynamics {
         const density = densities[index - 1];
         return error.overlap(density ? multiply(density, error) : error).re;
       });
-      return Math.sqrt(Math.abs(total(weighted)));
+      return Math.sqrt(Math.abs(sum(weighted)));
     };
   }
 

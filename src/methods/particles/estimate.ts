@@ -3,8 +3,8 @@
 import { log } from "../../../bindings/elementary.ts";
 import { Tensor } from "../../../bindings/tensor.ts";
 import type { Estimate } from "../../model/keys/particles.ts";
+import { sum } from "../../model/lists.ts";
 import type { Estimation } from "./plan.ts";
-import { total } from "./rows.ts";
 
 const SCANNED_VALUES = 401;
 const REFINEMENTS = 40;
@@ -24,8 +24,8 @@ function interpolated(values: readonly number[], counts: readonly number[][]): D
     const weights = values.map(
       (node, at) => ((at % 2 ? -1 : 1) * (at % (values.length - 1) ? 1 : 0.5)) / (value - node),
     );
-    const sum = total(weights);
-    return counts[0].map((_, count) => total(weights.map((weight, at) => weight * counts[at][count])) / sum);
+    const total = sum(weights);
+    return counts[0].map((_, count) => sum(weights.map((weight, at) => weight * counts[at][count])) / total);
   };
 }
 
@@ -36,17 +36,17 @@ function interpolationError(values: readonly number[], counts: readonly number[]
   const scaled = values.map((value) => (2 * (value - values[0])) / (values[last] - values[0]) - 1);
   const sizes = counts[0].map(
     (_, count) =>
-      Math.abs(total(weights.map((weight, at) => weight * counts[at][count]))) +
-      Math.abs(total(weights.map((weight, at) => 2 * weight * scaled[at] * counts[at][count]))),
+      Math.abs(sum(weights.map((weight, at) => weight * counts[at][count]))) +
+      Math.abs(sum(weights.map((weight, at) => 2 * weight * scaled[at] * counts[at][count]))),
   );
   return sizes.reduce((a, b) => Math.max(a, b));
 }
 
 function histogramOf({ outcomes, shots, seed }: Estimation, truth: readonly number[]): number[] {
   const histogram = truth.map(() => 0);
-  let sum = 0;
-  const cumulative = truth.map((probability) => (sum += probability));
-  const drawn = (uniform: number): number => cumulative.findIndex((below) => below >= (sum * (1 + uniform)) / 2);
+  let total = 0;
+  const cumulative = truth.map((probability) => (total += probability));
+  const drawn = (uniform: number): number => cumulative.findIndex((below) => below >= (total * (1 + uniform)) / 2);
   for (const count of outcomes ?? Array.from(Tensor.random([shots], 1, seed).re, drawn)) histogram[count]++;
   return histogram;
 }
@@ -89,7 +89,7 @@ export function estimateOf(
   const distribution = interpolated(values, counts);
   const histogram = histogramOf(estimation, truth);
   const likelihood = (probabilities: readonly number[]): number =>
-    total(histogram.map((times, count) => (times ? times * log(Math.max(FLOOR, probabilities[count])) : 0)));
+    sum(histogram.map((times, count) => (times ? times * log(Math.max(FLOOR, probabilities[count])) : 0)));
   const scan = Array.from({ length: SCANNED_VALUES }, (_, at) => from + (span * at) / (SCANNED_VALUES - 1));
   const scanned = scan.map(distribution);
   const logarithm = scanned.map(likelihood);
@@ -98,7 +98,7 @@ export function estimateOf(
   const [below, here, above] = [value - step, value, value + step].map(distribution);
   const error = interpolationError(values, counts);
   const slopes = above.map((high, count) => (high - below[count]) / (2 * step));
-  const information = total(
+  const information = sum(
     slopes.map((slope, count) => (here[count] > 1e-12 + error ? (slope * slope) / here[count] : 0)),
   );
   const fromOneShot = truth.map((_, count) => {

@@ -25,7 +25,7 @@ export interface Fields extends Matrices {
 }
 
 /** <b+_k b_q> for each species, and the Gram matrix of each force's hole functions. */
-export interface Densities {
+interface Densities {
   singles: Tensor[];
   pairs: (Tensor | undefined)[];
 }

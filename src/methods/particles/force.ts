@@ -76,7 +76,7 @@ function productField(pairs: Space, terms: Operator, path: string): Part["field"
     const rows = terms.map(({ coefficient, factors }) => {
       const vectors = pairs.sizes.slice(0, half).map((size, mode) => {
         const factor = factors.find((candidate) => candidate.mode === first + mode);
-        return factor ? pairs.matrix(factor).values : Tensor.from([size], new Array<number>(size).fill(1));
+        return factor ? pairs.matrix(factor).values : Tensor.ones([size]);
       });
       const row = outerProduct(vectors, first === 0 ? coefficient : undefined);
       return row.reshape(1, row.size);

@@ -2,8 +2,8 @@
 
 import { log, pow } from "../../../bindings/elementary.ts";
 import { countConfigurations, type Shell } from "../../../bindings/fock.ts";
+import { sum } from "../../model/lists.ts";
 import type { Plan } from "./plan.ts";
-import { total } from "./rows.ts";
 import { configurationsOf } from "./sectors.ts";
 import { bytesOf, type Scheme, workOf } from "./size.ts";
 import { leastOrbitals } from "./start.ts";
@@ -119,7 +119,7 @@ export function nextShells(
   return cheap <= Math.max(FEW_CONFIGURATIONS, 4 * configurationsOf(shells)) ? bold : grown(1);
 }
 
-export interface Outlook {
+interface Outlook {
   /** Of the last pass. */
   error: number;
   /** The error falls as the number of orbitals to minus this power. */
@@ -133,7 +133,7 @@ export interface Outlook {
 export function outlookOf({ forces }: System, rungs: readonly Rung[]): Outlook {
   const [last, before, earlier] = rungs
     .toReversed()
-    .map(({ orbitals, change = 0 }) => ({ size: total(orbitals), change }));
+    .map(({ orbitals, change = 0 }) => ({ size: sum(orbitals), change }));
   const added = Math.max(1, last.size - before.size);
   let power = SLOWEST_POWER;
   if (earlier && !forces.some(({ cusp }) => cusp)) {

@@ -1,13 +1,13 @@
 // MCTDHB, MCTDHF and their kin. They differ in what they accept and in how they hold the state.
 
 import { InputError } from "../../model/errors.ts";
+import { sum } from "../../model/lists.ts";
 import type { Model } from "../../model/model.ts";
 import type { Method, Request } from "../method.ts";
 import type { ParticleMethod } from "./index.ts";
 import { firstShells, type Goal, printCount } from "./ladder.ts";
 import { pairStates } from "./pair-levels.ts";
 import { type Plan, planOf } from "./plan.ts";
-import { total } from "./rows.ts";
 import { configurationsOf } from "./sectors.ts";
 import { bytesOf, type Scheme, workOf } from "./size.ts";
 import { ParticleSolver } from "./solver.ts";
@@ -22,7 +22,7 @@ const MOST_POINTS_OF_A_PAIR = 512;
 const USUAL_STEPS = 2000;
 const MOST_SECTORS = 4096;
 
-const countOf = ({ species }: System): number => total(species.map(({ particles }) => particles));
+const countOf = ({ species }: System): number => sum(species.map(({ particles }) => particles));
 
 function statisticsMethod({ species }: System): ParticleMethod {
   const fermions = species.filter((own) => own.fermions).length;

@@ -4,11 +4,12 @@ import { countDistribution, type Holes, rowProducts } from "../../../bindings/fo
 import { hermitianEigen, multiply } from "../../../bindings/linalg.ts";
 import { scope } from "../../../bindings/memory.ts";
 import { Tensor } from "../../../bindings/tensor.ts";
+import { sum } from "../../model/lists.ts";
 import { overlaps } from "../eigen/davidson.ts";
 import type { Comparison, Parts, Share } from "./dynamics.ts";
 import { act, fieldsOf, pairDensities } from "./fields.ts";
 import { compareWaves, rotated } from "./rotation.ts";
-import { adjoint, diagonalOf, total } from "./rows.ts";
+import { adjoint, diagonalOf } from "./rows.ts";
 import type { Layout, State } from "./sectors.ts";
 import type { System } from "./system.ts";
 
@@ -82,7 +83,7 @@ export class Observables {
         }
         return countDistribution(sector.shells[species], amplitudes.weights(species + 1), clamped);
       });
-      return distributions[0].map((_, count) => total(distributions.map((own) => own[count] ?? 0)));
+      return distributions[0].map((_, count) => sum(distributions.map((own) => own[count] ?? 0)));
     });
   }
 

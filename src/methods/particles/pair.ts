@@ -6,6 +6,7 @@ import { multiply } from "../../../bindings/linalg.ts";
 import { scope } from "../../../bindings/memory.ts";
 import { Tensor } from "../../../bindings/tensor.ts";
 import { multiplyEntries } from "../../model/formula.ts";
+import { sum } from "../../model/lists.ts";
 import { overlaps } from "../eigen/davidson.ts";
 import {
   type Comparison,
@@ -16,7 +17,7 @@ import {
   type Share,
   withPhase,
 } from "./dynamics.ts";
-import { diagonalOf, plusAdjoint, rowOf, total } from "./rows.ts";
+import { diagonalOf, plusAdjoint, rowOf } from "./rows.ts";
 import { type Layout, remainders, type State } from "./sectors.ts";
 import { lossyOf, type System } from "./system.ts";
 
@@ -93,7 +94,7 @@ export class PairDynamics implements Dynamics {
   }
 
   measure(): (errors: Parts) => number {
-    return (errors) => Math.sqrt(total(errors.map((error) => error.overlap(error).re)));
+    return (errors) => Math.sqrt(sum(errors.map((error) => error.overlap(error).re)));
   }
 
   mended([angle, amplitudes, ...lower]: Parts): Parts {
@@ -106,18 +107,18 @@ export class PairDynamics implements Dynamics {
     const shells = system.species.map(({ particles, fermions }) => ({ particles, fermions, orbitals: system.points }));
     return remainders(shells, lossyOf(system)).map((left): Share => {
       const particles = left.map((shell) => shell.particles);
-      const [count, lone] = [total(particles), particles.indexOf(1)];
+      const [count, lone] = [sum(particles), particles.indexOf(1)];
       const species = particles.map((own, index) => ({
         orbitals,
         density: count === 2 ? this.#traced(amplitudes, index) : own > 0 ? lower[index] : empty,
       }));
       if (count === 1) {
         const density = lower[lone];
-        const energy = total(diagonalOf(this.#oneBody(lone, density, time, false)));
+        const energy = sum(diagonalOf(this.#oneBody(lone, density, time, false)));
         return {
           particles,
           species,
-          probability: total(diagonalOf(density)),
+          probability: sum(diagonalOf(density)),
           energy,
           square: density.overlap(density).re,
         };
@@ -136,7 +137,7 @@ export class PairDynamics implements Dynamics {
     return scope(() => {
       const inside = (density: Tensor): number => chances.overlap(rowOf(diagonalOf(density))).re;
       const lone = lower.slice(0, -1);
-      const all = amplitudes.overlap(amplitudes).re + total(lone.flatMap(diagonalOf)) + (lower.at(-1)?.at(0).re ?? 0);
+      const all = amplitudes.overlap(amplitudes).re + sum(lone.flatMap(diagonalOf)) + (lower.at(-1)?.at(0).re ?? 0);
       const mean = inside(this.#traced(amplitudes, species)) + (lone.length > 0 ? inside(lone[species]) : 0);
       const both = this.exchange ? inside(this.#traced(amplitudes, species, chances)) / 2 : 0;
       const counts = [all - mean + both, mean - 2 * both, both];

@@ -3,6 +3,7 @@
 import type { Shell } from "../../../bindings/fock.ts";
 import { Tensor } from "../../../bindings/tensor.ts";
 import type { Carry } from "../../model/carry.ts";
+import { sum } from "../../model/lists.ts";
 import type { Davidson } from "../eigen/davidson.ts";
 import { type Dynamics, type Parts, phaseSlope } from "./dynamics.ts";
 import { OrbitalDynamics } from "./equations.ts";
@@ -11,7 +12,6 @@ import { CUT_MARGIN } from "./ladder.ts";
 import { onPairGrid, PairDynamics } from "./pair.ts";
 import { pairSearch } from "./pair-levels.ts";
 import type { Plan } from "./plan.ts";
-import { total } from "./rows.ts";
 import {
   advanceSearch,
   beginSearch,
@@ -73,7 +73,7 @@ export class Pass {
     const { task } = system;
     const { basis, mixed } = scheme;
     const relaxed = task.kind === "propagate" ? relaxedShells(system, shells) : shells;
-    const searched = total(relaxed.map(({ particles }) => particles));
+    const searched = sum(relaxed.map(({ particles }) => particles));
     this.#time = task.kind === "propagate" ? task.from : 0;
     this.#states = task.kind === "levels" ? task.count : 1;
     this.#onGrid = basis === "pair" && searched === 2;

@@ -4,13 +4,14 @@ import { scope } from "../../../bindings/memory.ts";
 import { densityAxes, modesOfDensities } from "../../analysis/densities.ts";
 import { potentialCut } from "../../analysis/potential-cut.ts";
 import type { MetrologyReport, ParticlesReport, Remnant } from "../../model/keys/particles.ts";
+import { sum } from "../../model/lists.ts";
 import type { Density, Findings, Frame, Snapshot } from "../../model/result.ts";
 import type { Share } from "./dynamics.ts";
 import { estimateOf } from "./estimate.ts";
 import { weightsOf } from "./force.ts";
 import { profileOf } from "./guide.ts";
 import type { Plan } from "./plan.ts";
-import { naturalOrbitals, total } from "./rows.ts";
+import { naturalOrbitals } from "./rows.ts";
 import { countsOf, type Moment, marginal, reducedOf, type Sample } from "./sample.ts";
 import type { System } from "./system.ts";
 
@@ -156,7 +157,7 @@ export function findingsOf(plan: Plan, samples: readonly Sample[], last: Moment,
       const values = samples.map((sample) => sample.expectations[name]);
       return [name, { re: values.map(({ re }) => re), im: values.map(({ im }) => im) }] as const;
     });
-    const remaining = shares.filter((share) => share.probability > LEAST_REMNANT && total(share.particles) > 0);
+    const remaining = shares.filter((share) => share.probability > LEAST_REMNANT && sum(share.particles) > 0);
     return {
       ...(task.kind === "propagate" && {
         ...seriesOf(samples),

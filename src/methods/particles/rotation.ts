@@ -7,9 +7,10 @@ import { diagonalMatrix, hermitianEigen, hermitianEigenvalues, multiply, svd } f
 import { scope } from "../../../bindings/memory.ts";
 import { Tensor } from "../../../bindings/tensor.ts";
 import { multiplyEntries } from "../../model/formula.ts";
+import { sum } from "../../model/lists.ts";
 import { overlaps } from "../eigen/davidson.ts";
 import { type Comparison, comparison } from "./dynamics.ts";
-import { adjoint, functionOf, projectOut, total } from "./rows.ts";
+import { adjoint, functionOf, projectOut } from "./rows.ts";
 import type { Sector } from "./sectors.ts";
 
 /** J_0(x), J_1(x), ... until they vanish, by Miller's downward recurrence. */
@@ -21,8 +22,8 @@ function besselFunctions(x: number): number[] {
     values[n - 1] = ((2 * n) / x) * values[n] - values[n + 1];
     if (Math.abs(values[n - 1]) > 1e100) values = values.map((value) => value * 1e-100);
   }
-  const sum = total(values.map((value, n) => (n % 2 ? 0 : n ? 2 * value : value)));
-  const scaled = values.map((value) => value / sum);
+  const norm = sum(values.map((value, n) => (n % 2 ? 0 : n ? 2 * value : value)));
+  const scaled = values.map((value) => value / norm);
   return scaled.slice(0, Math.max(2, 1 + scaled.findLastIndex((value) => Math.abs(value) > 1e-17)));
 }
 
@@ -56,21 +57,21 @@ export function rotated({ singles, shells }: Sector, species: number, block: Ten
     const generator = generatorOf(unitary);
     const angles = hermitianEigenvalues(generator);
     const [low, high] = fermions
-      ? [total(angles.slice(0, particles)), total(angles.slice(-particles))]
+      ? [sum(angles.slice(0, particles)), sum(angles.slice(-particles))]
       : [particles * angles[0], particles * angles[orbitals - 1]];
     const [centre, radius] = [(low + high) / 2, Math.max(1e-3, (high - low) / 2)];
     // With the factor i in the matrix, the recurrence gives i^n T_n.
     const matrix = generator.add(Tensor.identity(orbitals), -centre / particles).scale(0, 2 / radius);
     const [zeroth, ...weights] = besselFunctions(radius);
     let [before, now] = [Tensor.zeros(block.shape, 2), block.copy(2)];
-    const sum = now.copy().scale(zeroth);
+    const series = now.copy().scale(zeroth);
     for (const [order, weight] of weights.entries()) {
       scope(() => void holes.sweep(now, { matrix, image: before }));
       [before, now] = [now, order === 0 ? before.scale(0.5) : before];
-      sum.add(now, 2 * weight);
+      series.add(now, 2 * weight);
     }
     const { re, im } = phase(centre);
-    return sum.scale(re, im);
+    return series.scale(re, im);
   });
 }
 

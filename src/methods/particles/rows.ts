@@ -5,8 +5,6 @@ import { hermitianEigen, multiply } from "../../../bindings/linalg.ts";
 import { scope } from "../../../bindings/memory.ts";
 import { Tensor } from "../../../bindings/tensor.ts";
 
-export const total = (values: readonly number[]): number => values.reduce((sum, value) => sum + value, 0);
-
 export const rowOf = (values: readonly number[]): Tensor => Tensor.from([1, values.length], values);
 
 export const adjoint = (matrix: Tensor): Tensor => scope(() => matrix.transpose().conjugate());

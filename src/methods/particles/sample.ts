@@ -5,11 +5,12 @@ import { unary } from "../../../bindings/elementary.ts";
 import { hermitianEigenvalues, multiply } from "../../../bindings/linalg.ts";
 import { scope } from "../../../bindings/memory.ts";
 import { product, type Tensor } from "../../../bindings/tensor.ts";
+import { sum } from "../../model/lists.ts";
 import { type EdgeWeight, edgeWeight } from "../../tensor/wavefunction.ts";
 import { overlaps } from "../eigen/davidson.ts";
 import type { Dynamics, Parts, Reduced, Share } from "./dynamics.ts";
 import type { Plan } from "./plan.ts";
-import { diagonalOf, functionOf, total } from "./rows.ts";
+import { diagonalOf, functionOf } from "./rows.ts";
 
 /** Less likely counts are rounding noise, and carry no information. */
 const LEAST_PROBABILITY = 1e-13;
@@ -67,7 +68,7 @@ function expectationsOf(
   const entries = [...expectations].flatMap(([name, operator]) =>
     reduced.map(({ density, orbitals }, species) => {
       const { re, im } = density.overlap(overlaps(orbitals, operator.apply(orbitals.withPlanes(2), time)), false);
-      const particles = Math.max(1e-200, total(diagonalOf(density)));
+      const particles = Math.max(1e-200, sum(diagonalOf(density)));
       const key = reduced.length > 1 ? `${name} ${system.species[species].name}` : name;
       return [key, { re: re / particles, im: im / particles }] as const;
     }),
@@ -77,7 +78,7 @@ function expectationsOf(
 
 /** sum P'^2 / P, from the probabilities at a step below and above. */
 function classicalFisher(below: readonly number[], above: readonly number[], step: number): number {
-  return total(
+  return sum(
     below.map((low, count) => {
       const [slope, mean] = [(above[count] - low) / (2 * step), (above[count] + low) / 2];
       return mean > LEAST_PROBABILITY ? (slope * slope) / mean : 0;
@@ -134,8 +135,8 @@ export function sampleOf(plan: Plan, moment: Moment, edges: EdgeWeight[]): { sam
     });
     const sample: Sample = {
       time,
-      norm: Math.sqrt(total(populations)),
-      energy: total(shares.map(({ energy }) => energy)) / Math.max(1e-200, total(populations)),
+      norm: Math.sqrt(sum(populations)),
+      energy: sum(shares.map(({ energy }) => energy)) / Math.max(1e-200, sum(populations)),
       populations,
       sectors: shares.map(({ particles }) => particles),
       expectations: expectationsOf(plan, time, reduced),

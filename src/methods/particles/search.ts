@@ -6,9 +6,10 @@ import { countConfigurations, embedded, type Shell } from "../../../bindings/foc
 import { hermitianEigen, hermitianEigenvalues, multiply } from "../../../bindings/linalg.ts";
 import { scope } from "../../../bindings/memory.ts";
 import { Tensor } from "../../../bindings/tensor.ts";
+import { sum } from "../../model/lists.ts";
 import { act, emptyDensities, type Fields, fieldsOf, pulls } from "./fields.ts";
 import { dividedRows, filledUp, fromLevels, type Guide, guideOf, profileOf, spacingOf } from "./guide.ts";
-import { diagonalOf, naturalOrbitals, orthonormal, projectOut, total } from "./rows.ts";
+import { diagonalOf, naturalOrbitals, orthonormal, projectOut } from "./rows.ts";
 import type { Layout } from "./sectors.ts";
 import type { System } from "./system.ts";
 
@@ -65,7 +66,7 @@ export interface Problem {
   frozen: boolean;
 }
 
-const dot = (a: Parts, b: Parts): number => total(a.map((part, index) => part.overlap(b[index]).re));
+const dot = (a: Parts, b: Parts): number => sum(a.map((part, index) => part.overlap(b[index]).re));
 const added = (a: Parts, b: Parts, factor: number): Parts => a.map((part, index) => part.add(b[index], factor));
 const copied = (parts: Parts): Parts => parts.map((part) => part.copy());
 
@@ -91,7 +92,7 @@ function evaluate(problem: Problem, parts: Parts, joint: boolean): Point {
     const gradient = [image, ...slopes];
     const multipliers = gradient.map((part, index) => multiply(part, parts[index], "plain", "adjoint"));
     for (const [index, part] of gradient.entries()) projectOut(part, parts[index]);
-    return { parts, gradient, multipliers, densities: densities.singles, energy: total(diagonalOf(multipliers[0])) };
+    return { parts, gradient, multipliers, densities: densities.singles, energy: sum(diagonalOf(multipliers[0])) };
   });
 }
 
@@ -209,7 +210,7 @@ export function advanceSearch(problem: Problem, search: Search): void {
   const trial = evaluate(problem, parts, search.joint);
   const rise = trial.energy - point.energy;
   const rounding =
-    2e-14 * (Math.abs(point.energy) + smallestSpacing(search) * total(search.shells.map((own) => own.particles)));
+    2e-14 * (Math.abs(point.energy) + smallestSpacing(search) * sum(search.shells.map((own) => own.particles)));
   // Where the energy is lost in rounding, the slope still tells whether the step went too far.
   const accepted = Math.abs(rise) < rounding ? dot(trial.gradient, direction) < -slope : rise <= 2e-4 * length * slope;
   search.evaluations++;

@@ -2,8 +2,8 @@
 
 import { countConfigurations, type Shell } from "../../../bindings/fock.ts";
 import { product } from "../../../bindings/tensor.ts";
+import { sum } from "../../model/lists.ts";
 import type { Plan } from "./plan.ts";
-import { total } from "./rows.ts";
 import { REMEMBERED_STEPS } from "./search.ts";
 import { configurationsOf } from "./sectors.ts";
 import { relaxedShells } from "./start.ts";
@@ -34,14 +34,14 @@ function ladderOf(shell: Shell, lossy: boolean): number[] {
 function entriesOf(system: System, shells: readonly Shell[], mixed: boolean): number {
   const top = configurationsOf(shells);
   if (!mixed || top > 1e9) return top;
-  const squares = shells.map((shell, species) => total(ladderOf(shell, lossyOf(system)[species]).map((n) => n * n)));
+  const squares = shells.map((shell, species) => sum(ladderOf(shell, lossyOf(system)[species]).map((n) => n * n)));
   return product(squares) - top * top + top;
 }
 
 /** Floating-point operations of one evaluation of the equations, with some for the JavaScript around them. */
 export function workOf(system: System, { basis, mixed }: Scheme, shells: readonly Shell[]): number {
   const { points, forces, space } = system;
-  const oneBody = 8 * points * Math.min(total(space.sizes), 256);
+  const oneBody = 8 * points * Math.min(sum(space.sizes), 256);
   if (basis === "pair") return 1e6 + 3 * points * oneBody;
   const entries = entriesOf(system, shells, mixed);
   const share = (species: number, lost: number): number => without(shells[species], lost) / without(shells[species], 0);
@@ -52,11 +52,11 @@ export function workOf(system: System, { basis, mixed }: Scheme, shells: readonl
       first === second ? [across / 2, share(first, 2)] : [across, share(first, 1) * share(second, 1)];
     return 16 * (entries * rows * channels * (channels + 4) + across * across * (points + 16));
   });
-  return 1e6 + total(singles) + total(pairs);
+  return 1e6 + sum(singles) + sum(pairs);
 }
 
 function tableBytes(shells: readonly Shell[]): number {
-  return total(
+  return sum(
     shells.map((shell) => shell.orbitals * (8 * without(shell, 0) + 16 * without(shell, 1) + 12 * without(shell, 2))),
   );
 }
@@ -65,7 +65,7 @@ export function bytesOf({ system, variants }: Plan, { basis, mixed }: Scheme, sh
   const { points, task, space, forces, real } = system;
   const moves = task.kind === "propagate";
   const states = task.kind === "levels" ? task.count : 1;
-  const guides = 64 * total(space.sizes.map((size) => size * size));
+  const guides = 64 * sum(space.sizes.map((size) => size * size));
   const stepping = moves ? 16 * ((STAGE_COUNT + 3) * variants.length + WORKING_COPIES) : 0;
   if (basis === "pair") {
     const davidson = (real ? 8 : 16) * (64 + 16 * states);
@@ -73,7 +73,7 @@ export function bytesOf({ system, variants }: Plan, { basis, mixed }: Scheme, sh
       guides + points * points * Math.max(stepping * (mixed ? 1 + shells.length : 1), davidson + 16 * variants.length)
     );
   }
-  const orbitals = total(shells.map((shell) => shell.orbitals * points));
+  const orbitals = sum(shells.map((shell) => shell.orbitals * points));
   const searched = moves ? relaxedShells(system, shells) : shells;
   const searching = (real ? 8 : 16) * (2 * REMEMBERED_STEPS + 3 * variants.length + WORKING_COPIES);
   const integrals = forces.map(({ first, second }) => {
@@ -87,7 +87,7 @@ export function bytesOf({ system, variants }: Plan, { basis, mixed }: Scheme, sh
     : 0;
   return (
     guides +
-    total(integrals) +
+    sum(integrals) +
     (mixed ? 2 : 1) * tableBytes(shells) +
     Math.max(stepping * (entries + orbitals) + feeding, searching * (states * configurationsOf(searched) + orbitals))
   );

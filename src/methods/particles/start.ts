@@ -7,11 +7,12 @@ import { Tensor } from "../../../bindings/tensor.ts";
 import { outerProduct } from "../../model/diagonal.ts";
 import { InputError } from "../../model/errors.ts";
 import type { Orbital, SpeciesStart } from "../../model/keys/particles.ts";
+import { sum } from "../../model/lists.ts";
 import { buildStart } from "../../model/start.ts";
 import { overlaps } from "../eigen/davidson.ts";
 import { filledUp, type Guide } from "./guide.ts";
 import { OneBody } from "./one-body.ts";
-import { adjoint, newDirection, total } from "./rows.ts";
+import { adjoint, newDirection } from "./rows.ts";
 import type { State } from "./sectors.ts";
 import type { Species, System } from "./system.ts";
 
@@ -100,24 +101,24 @@ function givenAmplitudes({ space: { names } }: System, start: SpeciesStart, shel
       `${path}.orbitals`,
     );
   const lowest = start.orbitals.map((_, index) => (fermions ? Number(index < particles) : index ? 0 : particles));
-  const sum = Tensor.zeros([countConfigurations(shell), 1], 2);
+  const state = Tensor.zeros([countConfigurations(shell), 1], 2);
   for (const [index, { weight, occupations }] of (
     start.sum ?? [{ occupations: start.occupations ?? lowest }]
   ).entries()) {
     const member = start.sum ? `${path}.sum.${index}` : path;
     const where = `${member}.occupations`;
     const numbers = occupations.map((number) => names.whole(number, where, 0));
-    if (numbers.length !== orbitals || total(numbers) !== particles)
+    if (numbers.length !== orbitals || sum(numbers) !== particles)
       throw new InputError(
         `Give ${orbitals} occupations that add up to ${particles}, not ${numbers.join(", ")}.`,
         where,
       );
     if (fermions && Math.max(...numbers) > 1) throw new InputError("Fermions cannot share an orbital.", where);
     const { re, im } = weight === undefined ? complex(1) : names.complex(weight, `${member}.weight`);
-    sum.add(embedded(Tensor.identity(1), 0, numbers, shell), re, im);
+    state.add(embedded(Tensor.identity(1), 0, numbers, shell), re, im);
   }
-  if (sum.largest() === 0) throw new InputError("The initial wave function is zero.", path);
-  return sum;
+  if (state.largest() === 0) throw new InputError("The initial wave function is zero.", path);
+  return state;
 }
 
 /** sum_k weights[k] b+_k on a leg, which then has the configurations of `shell`. */

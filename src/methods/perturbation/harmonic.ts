@@ -10,7 +10,7 @@ import { seriesRing } from "../../model/molecule/taylor.ts";
 import type { Operator } from "../../model/operator.ts";
 import { centreOf, symbolOf } from "./symbol.ts";
 
-export interface Harmonic {
+interface Harmonic {
   /** Each normal mode has the number of the job's mode that it resembles most. */
   frequencies: number[];
   /** The least weight that a normal mode has on the job's mode of its number. */

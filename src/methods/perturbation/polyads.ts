@@ -5,6 +5,7 @@ import { hermitianEigen, multiply } from "../../../bindings/linalg.ts";
 import { scope } from "../../../bindings/memory.ts";
 import { Tensor } from "../../../bindings/tensor.ts";
 import { InputError } from "../../model/errors.ts";
+import { mean } from "../../model/lists.ts";
 import { leadingRows } from "../vibrations/labels.ts";
 import type { Effective } from "./effective.ts";
 import { modeOf, type State, stepsBetween } from "./ladder.ts";
@@ -14,7 +15,7 @@ import type { Multiplet } from "./states.ts";
 /** Between two states, by their numbers. */
 type Coupling = readonly [first: number, second: number, value: number];
 
-export interface Polyad {
+interface Polyad {
   states: State[];
   /** Without the couplings. */
   energies: number[];
@@ -38,8 +39,6 @@ const WIDEST_GAP = 0.25;
 /** Relative to the frequencies. */
 const NOISE = 1e-11;
 const LARGEST_POLYAD = 5000;
-
-const mean = (values: readonly number[]): number => values.reduce((sum, value) => sum + value) / values.length;
 
 /** Finds the couplings of one multiplet after another, and then sorts the states into polyads. */
 export class PolyadSearch {

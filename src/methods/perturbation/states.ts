@@ -13,7 +13,7 @@ export interface Multiplet {
   states: State[];
 }
 
-export const MOST_STATES = 20_000;
+const MOST_STATES = 20_000;
 /** Anharmonicity reorders levels, so harmonic ones this much higher than those wanted take part. */
 const MARGIN = 1.2;
 /** Partners of partners are followed no further than this, or than the number of states below. */
@@ -21,7 +21,7 @@ const GENERATIONS = 6;
 const COMFORTABLE_STATES = 1200;
 
 const ascending = (a: number, b: number): number => a - b;
-export const countStates = (multiplets: readonly Multiplet[]): number =>
+const countStates = (multiplets: readonly Multiplet[]): number =>
   multiplets.reduce((count, { states }) => count + states.length, 0);
 
 function multipletOf(excited: State, shells: readonly Shell[]): Multiplet {

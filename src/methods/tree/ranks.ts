@@ -8,7 +8,7 @@ import type { Split } from "../../tensor/sweep.ts";
 export const LEAST_RANK = 4;
 export const SPARE_FUNCTIONS = 2;
 
-export interface RankRule {
+interface RankRule {
   cap: number;
   threshold: number;
   /** The time until the residual is next looked at. */

@@ -6,6 +6,7 @@ import { log } from "../../../bindings/elementary.ts";
 import { hermitianEigen, hermitianEigenvalues, multiply, multiplyLeg, qr } from "../../../bindings/linalg.ts";
 import { scope } from "../../../bindings/memory.ts";
 import type { Tensor } from "../../../bindings/tensor.ts";
+import { sum } from "../../model/lists.ts";
 import { type Branch, ROOT } from "../../tensor/tree.ts";
 import type { TreeState } from "../../tensor/tree-state.ts";
 
@@ -37,7 +38,7 @@ function entropy(matrix: Tensor): number {
       ? multiply(matrix, matrix, "adjoint")
       : multiply(matrix, matrix, "plain", "adjoint");
   const weights = hermitianEigenvalues(gram).filter((weight) => weight > 0);
-  const total = weights.reduce((sum, weight) => sum + weight, 0);
+  const total = sum(weights);
   return weights.reduce((sum, weight) => sum - (weight / total) * log(weight / total), 0);
 }
 

@@ -14,7 +14,7 @@ import { OWN_PART } from "../../tensor/tree-operator.ts";
 import { Davidson, rowwise } from "../eigen/davidson.ts";
 import { type LegLevels, Separable } from "../eigen/separable.ts";
 
-export interface BlockSettings {
+interface BlockSettings {
   count: number;
   /** The wanted states and their guards. It may be lowered between sweeps. */
   followed: number;

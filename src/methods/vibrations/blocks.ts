@@ -7,7 +7,7 @@ import { fromRows } from "./truncation.ts";
 const bit = (mode: number): bigint => 1n << BigInt(mode);
 
 /** Independent symmetries, each as the modes whose sign it changes: a null space over the integers modulo 2. */
-export function parities(hamiltonian: ModalOperator, modes: number): number[][] {
+function parities(hamiltonian: ModalOperator, modes: number): number[][] {
   const conditions = new Set<bigint>();
   for (const { factors } of hamiltonian) {
     conditions.add(factors.reduce((odd, { mode, parity }) => (parity === 1 ? odd | bit(mode) : odd), 0n));

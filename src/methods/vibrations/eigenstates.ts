@@ -15,7 +15,7 @@ export interface Eigenstates {
   vectors: Tensor;
 }
 
-export interface SparseProblem {
+interface SparseProblem {
   matrix: Sparse;
   diagonal: Tensor;
   count: number;
@@ -32,7 +32,7 @@ const MOST_ITERATIONS = 500;
 /** The vectors of the iteration, for each state that it follows. */
 const CAPACITY = 3;
 
-export const withGuards = (count: number): number => count + 3 + (count >> 3);
+const withGuards = (count: number): number => count + 3 + (count >> 3);
 
 /** For a basis and its images, the corrections, and the results. */
 export const eigenstateBytes = (size: number, count: number): number =>

@@ -14,7 +14,7 @@ export function configurationLabel({ modes, electronic, names }: Space, numbers:
   return electronic === undefined ? label : `${names.states[numbers[electronic]]}: ${label}`;
 }
 
-export interface Leading {
+interface Leading {
   label: string;
   weight: number;
 }

@@ -60,8 +60,7 @@ export function betweenFunctions(space: Space, operator: Operator, functions: re
   return operator.map(({ coefficient, factors }) => ({ coefficient: coefficient.re, factors: factors.map(factorOf) }));
 }
 
-export const factorsOf = (operator: ModalOperator): Set<ModalFactor> =>
-  new Set(operator.flatMap((term) => term.factors));
+const factorsOf = (operator: ModalOperator): Set<ModalFactor> => new Set(operator.flatMap((term) => term.factors));
 
 export function freeFactors(operator: ModalOperator): void {
   for (const { matrix } of factorsOf(operator)) matrix.free();

@@ -5,6 +5,7 @@ import { multiply } from "../../../bindings/linalg.ts";
 import { scope } from "../../../bindings/memory.ts";
 import { Tensor } from "../../../bindings/tensor.ts";
 import { UNSIZED_POINTS } from "../../model/basis.ts";
+import { sum } from "../../model/lists.ts";
 import type { Model } from "../../model/model.ts";
 import type { Space } from "../../model/space.ts";
 import { betweenFunctions, betweenProducts, freeFactors, type ModalOperator } from "./modal-operator.ts";
@@ -106,7 +107,7 @@ export function buildModals(model: Model, plain: readonly boolean[], sizeOf: (mo
       costs: energies.map((values, mode) => (mode === electronic ? values.map(() => 0) : values)),
       edges: modes.map((mode) => mode.edges),
       reference,
-      quantum: quanta.reduce((sum, value) => sum + value) / quanta.length || Math.abs(reference) || 1,
+      quantum: sum(quanta) / quanta.length || Math.abs(reference) || 1,
     };
   });
 }

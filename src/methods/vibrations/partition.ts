@@ -39,7 +39,7 @@ export interface GroupLimits {
 }
 
 /** Its matrix may be dense. */
-export const MOST_CONFIGURATIONS = 12_000;
+const MOST_CONFIGURATIONS = 12_000;
 /** In units of the quantum. */
 const ACCURACY = 1e-12;
 const NOISE = 1e-14;

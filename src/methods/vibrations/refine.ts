@@ -10,7 +10,7 @@ const RATIOS = { best: 0.5, worst: 0.9 };
 /** On random models, the error is now and then a little above the sum of that series. */
 const MARGIN = 1.5;
 
-export interface Rung {
+interface Rung {
   levels: Level[];
   /** Nothing has been left out. */
   complete?: boolean;

@@ -3,8 +3,9 @@
 import { sineTransform } from "../../../bindings/dvr.ts";
 import { cos } from "../../../bindings/elementary.ts";
 import type { SineBasis } from "../job.ts";
+import { sequence } from "../lists.ts";
 import type { Names } from "../names.ts";
-import { type Basis, matrixOf, pointsOf, rangeOf, sequence, transformedBasis } from "./common.ts";
+import { type Basis, matrixOf, pointsOf, rangeOf, transformedBasis } from "./common.ts";
 
 export function box(spec: SineBasis, names: Names, path: string): Basis {
   const size = pointsOf(spec, names, path);

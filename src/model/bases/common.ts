@@ -31,9 +31,6 @@ const MOST_DENSE_POINTS = 8192;
 export const UNSIZED_POINTS = 12;
 export const COORDINATE: Dimension[] = ["length", "angle"];
 
-export const sequence = (length: number, entry: (index: number) => number): number[] =>
-  Array.from({ length }, (_, index) => entry(index));
-
 export function matrixOf(n: number, element: (row: number, column: number) => number): Tensor {
   const matrix = Tensor.empty([n, n], 1);
   const entries = matrix.re;

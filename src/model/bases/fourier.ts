@@ -4,8 +4,9 @@ import { exponentialDerivative, fourier, fourierTable } from "../../../bindings/
 import { scope } from "../../../bindings/memory.ts";
 import { Tensor } from "../../../bindings/tensor.ts";
 import type { FourierBasis } from "../job.ts";
+import { sequence } from "../lists.ts";
 import type { Names } from "../names.ts";
-import { type Basis, pointsOf, rangeOf, sequence } from "./common.ts";
+import { type Basis, pointsOf, rangeOf } from "./common.ts";
 
 const MOST_FOURIER_POINTS = 1 << 24;
 /** Up to here a dense derivative is faster than two FFTs. */

@@ -5,7 +5,7 @@ import type { Expression, Quantity } from "../job.ts";
 import { count, expression, maybe, named, optional, quantity } from "./common.ts";
 
 /** Limits on products of one-mode functions. A product is kept if it passes all that are given. */
-export interface Truncation {
+interface Truncation {
   /** On the sum of the quantum numbers, each times its mode's weight. */
   quanta?: Quantity;
   /** By mode; 1 for those left out. */

@@ -6,8 +6,8 @@ import type { Lines } from "../../../bindings/bath.ts";
 import { exp, unary } from "../../../bindings/elementary.ts";
 import { tridiagonalEigen } from "../../../bindings/linalg.ts";
 import { scope } from "../../../bindings/memory.ts";
-import { sequence } from "../bases/common.ts";
 import { InputError } from "../errors.ts";
+import { sequence, sum } from "../lists.ts";
 
 const ORDER = 8;
 /** A panel is halved until its integral changes by less than this part of the whole. */
@@ -69,7 +69,7 @@ export function continuum(density: Density, until: number, bandwidth: number, pa
   let panels = firstPanels(until, bandwidth);
   let whole = sampled(density, panels, path);
   const parts = whole.map(reorganisationOf);
-  const total = parts.reduce((sum, part) => sum + part);
+  const total = sum(parts);
   if (parts[parts.length - 1] > 1e-4 * total)
     throw new InputError("This spectral density needs a cutoff: its reorganisation energy is infinite.", path);
   for (let round = 0; panels.length > 0; round++) {

@@ -6,7 +6,7 @@ import { bathInfluence, type Lines } from "../../../bindings/bath.ts";
 import { mapBinary, mapUnary, pow } from "../../../bindings/elementary.ts";
 import { scope } from "../../../bindings/memory.ts";
 import { Tensor } from "../../../bindings/tensor.ts";
-import { sequence } from "../bases/common.ts";
+import { sequence, sum } from "../lists.ts";
 import { gaussRule } from "./continuum.ts";
 
 const TIMES = 32;
@@ -27,7 +27,7 @@ export interface Demand {
   mostModes: number;
 }
 
-export interface Discretisation extends Lines {
+interface Discretisation extends Lines {
   /** Of the influence, relative. */
   error: number;
 }
@@ -46,7 +46,7 @@ function judge(continuum: Lines, { until, bandwidth }: Demand): (lines: Lines) =
 
 function withoutNegligible({ frequencies, weights }: Lines, { bandwidth, accuracy }: Demand): Lines {
   const effects = weights.map((weight, line) => weight / (bandwidth + Math.abs(frequencies[line])));
-  let spare = NEGLIGIBLE * FLOOR * accuracy * effects.reduce((sum, effect) => sum + effect, 0);
+  let spare = NEGLIGIBLE * FLOOR * accuracy * sum(effects);
   const kept = [...effects.keys()]
     .sort((a, b) => effects[a] - effects[b])
     .filter((line) => {

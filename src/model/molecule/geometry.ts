@@ -3,6 +3,7 @@
 import { hermitianEigen, multiply, qr } from "../../../bindings/linalg.ts";
 import { scope } from "../../../bindings/memory.ts";
 import { Tensor } from "../../../bindings/tensor.ts";
+import { sum } from "../lists.ts";
 
 export type Vector = readonly number[];
 export type Matrix = readonly Vector[];
@@ -54,7 +55,7 @@ export function mapEigenvalues(matrix: Matrix, map: (value: number) => number): 
 }
 
 export function centred(masses: Vector, positions: Matrix): Geometry {
-  const total = masses.reduce((sum, mass) => sum + mass);
+  const total = sum(masses);
   const centre = columnsOf(positions).map((column) => dot(masses, column) / total);
   return { masses, positions: positions.map((position) => position.map((x, axis) => x - centre[axis])), centre };
 }

@@ -5,13 +5,14 @@
 import { scope } from "../../../bindings/memory.ts";
 import type { SeriesRing } from "../../../bindings/series.ts";
 import type { Tensor } from "../../../bindings/tensor.ts";
+import { sum } from "../lists.ts";
 import { AXES, columnsOf, dot, type Geometry, inverseInertia, type Matrix, times, type Vector } from "./geometry.ts";
 import { derivativesOf, requireMinimum } from "./minimum.ts";
 import { assign, displacements, type NormalModes, normalModes } from "./normal-modes.ts";
 import { expandSmooth, type Surface } from "./surface.ts";
 import { raise, seriesRing } from "./taylor.ts";
 
-export interface ParentFrame {
+interface ParentFrame {
   /** The parent's dimensionless normal coordinates. */
   coordinates: Tensor[];
   /** Turns a vector of the isotopologue's frame into the parent's. */
@@ -105,7 +106,7 @@ export function parentFrame(ring: SeriesRing, parent: NormalModes, modes: Normal
     q.re[0] = 0;
     return q;
   });
-  const total = masses.reduce((sum, mass) => sum + mass);
+  const total = sum(masses);
   const centre = AXES.map((b) =>
     moment(masses, b)
       .scale(1 / total)

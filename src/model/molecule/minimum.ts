@@ -4,6 +4,7 @@ import { scope } from "../../../bindings/memory.ts";
 import type { SeriesRing } from "../../../bindings/series.ts";
 import type { Tensor } from "../../../bindings/tensor.ts";
 import { InputError } from "../errors.ts";
+import { largestMagnitude } from "../lists.ts";
 import { HARTREE_IN_WAVENUMBERS } from "../units.ts";
 import { atomOf, centred, dot, type Geometry, type Matrix, rigidMotions, times, type Vector } from "./geometry.ts";
 import { displacements, type NormalModes, normalModes } from "./normal-modes.ts";
@@ -51,7 +52,7 @@ function requireInvariance(geometry: Geometry, hessian: Matrix, path: string): v
     const shift = motion.map((x, at) => x / Math.sqrt(geometry.masses[Math.floor(at / 3)]));
     return shift.map((x) => x / Math.sqrt(dot(shift, shift)));
   });
-  const largest = (matrix: Matrix): number => matrix.flat().reduce((most, x) => Math.max(most, Math.abs(x)), 0);
+  const largest = (matrix: Matrix): number => largestMagnitude(matrix.flat());
   if (largest(times(shifts, hessian)) > 1e-3 * largest(hessian))
     throw new InputError("The potential changes when the whole molecule moves or turns.", path);
 }

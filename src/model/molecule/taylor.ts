@@ -6,6 +6,7 @@ import { countMonomials, SeriesRing } from "../../../bindings/series.ts";
 import type { Tensor } from "../../../bindings/tensor.ts";
 import { InputError, type Place } from "../errors.ts";
 import type { Formula } from "../formula.ts";
+import { sum } from "../lists.ts";
 
 /** Pairs of monomials in one product; each takes four bytes of the ring's table. */
 const MOST_PAIRS = 6e7;
@@ -114,7 +115,7 @@ export function formulaDegree(formula: Formula, known = new Map<Formula, number>
   const exponent = formula.operands[1];
   const power = formula.kind === "power" && exponent.kind === "constant" ? exponent.value.re : -1;
   if (formula.kind === "sum") degree = degrees.reduce((most, part) => Math.max(most, part), 0);
-  else if (formula.kind === "product") degree = degrees.reduce((sum, part) => sum + part, 0);
+  else if (formula.kind === "product") degree = sum(degrees);
   else degree = Number.isInteger(power) && power > 0 ? power * degrees[0] : Infinity;
   known.set(formula, degree);
   return degree;

@@ -2,6 +2,7 @@
 
 import { InputError } from "../errors.ts";
 import type { Cluster, PolysphericalSpec } from "../keys/rotation.ts";
+import { sum } from "../lists.ts";
 import { columnsOf, cross, dot, type Geometry, type Matrix, times, type Vector } from "./geometry.ts";
 
 export interface OrthogonalVectors {
@@ -14,7 +15,6 @@ export interface OrthogonalVectors {
 type Arrow = { mass: number; weights: number[] };
 
 const PATH = "polyspherical.vectors";
-const sum = (values: Vector): number => values.reduce((a, b) => a + b, 0);
 
 /** From the canonical point, which lies between the centre and the others' centre of mass, to each other atom. */
 function radau({ masses, positions }: Geometry, given: number | undefined): Arrow[] {

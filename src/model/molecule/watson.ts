@@ -28,7 +28,7 @@ function sumOfProducts(ring: SeriesRing, left: readonly Tensor[], right: readonl
 }
 
 /** mu = sum_r (r + 1) (-1/2)^r (Ie^-1 sum_k a_k Q_k)^r Ie^-1, as series in q up to the degree `order`. */
-export function inverseInertiaSeries(ring: SeriesRing, rotor: Rotor, frequencies: Vector, order: number): Tensor[][] {
+function inverseInertiaSeries(ring: SeriesRing, rotor: Rotor, frequencies: Vector, order: number): Tensor[][] {
   const inverse = mapEigenvalues(rotor.inertia, (moment) => 1 / moment);
   const slopes: readonly Matrix[] = (rotor.inertiaDerivatives ?? []).map((derivative) => times(inverse, derivative));
   const step = AXES.map((a) =>

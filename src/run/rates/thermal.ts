@@ -4,9 +4,9 @@
 import { exp } from "../../../bindings/elementary.ts";
 import type { Tensor } from "../../../bindings/tensor.ts";
 import { productOf } from "../../methods/hartree/start.ts";
-import { sequence } from "../../model/bases/common.ts";
 import { InputError } from "../../model/errors.ts";
 import type { Rate } from "../../model/keys/rate.ts";
+import { sequence } from "../../model/lists.ts";
 import type { Steps } from "../pass.ts";
 import { type Channels, Frontier } from "./channels.ts";
 import type { Entry, Journal } from "./journal.ts";

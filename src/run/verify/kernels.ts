@@ -7,7 +7,7 @@ import { hermitianEigen, multiply, multiplyLeg, qr, svd, tridiagonalEigen } from
 import { fourierSum } from "../../../bindings/signal.ts";
 import { Tensor } from "../../../bindings/tensor.ts";
 
-export type Numbers = Record<string, number[]>;
+type Numbers = Record<string, number[]>;
 
 const series = (length: number, entry: (index: number) => number): number[] =>
   Array.from({ length }, (_, index) => entry(index));

@@ -14,7 +14,7 @@ import type { Piece } from "./pieces.ts";
 import type { FitSettings } from "./settings.ts";
 import { type SparseFit, sparseFit } from "./sparse.ts";
 
-export interface CrossedPiece {
+interface CrossedPiece {
   terms: Term[];
   report: FitReport;
 }

@@ -68,7 +68,7 @@ export function clusterValues(space: Space, piece: Piece, cluster: readonly Grou
     let values = sampleOnGrid(space, piece.formula, axes, piece.place);
     cluster.forEach((_, leg) => {
       const [whole, size] = [values, values.shape[leg] - 1];
-      const ones = Tensor.from([size, 1], new Float64Array(size).fill(1));
+      const ones = Tensor.ones([size, 1]);
       values = scope(() => whole.slice(leg, 0, size).add(multiplyLeg(ones, whole.slice(leg, size, 1), leg), -1));
       whole.free();
     });

@@ -22,7 +22,7 @@ import type { FitSettings } from "./settings.ts";
 /** Unlike other errors of a fit, it leaves the methods that need none. */
 export class FitTooLarge extends InputError {}
 
-export interface FittedOperator {
+interface FittedOperator {
   operator: Operator;
   /** The sum of the fits' largest errors, each times the largest value of its function of time. */
   largest: number;

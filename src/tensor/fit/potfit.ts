@@ -5,7 +5,7 @@ import { hermitianEigen, multiply, multiplyLeg } from "../../../bindings/linalg.
 import { scope } from "../../../bindings/memory.ts";
 import { Tensor } from "../../../bindings/tensor.ts";
 
-export interface Natural {
+interface Natural {
   /** The eigenvalues of the potential density matrix, descending. */
   weights: number[];
   /** As columns. */

@@ -14,13 +14,13 @@ import type { Space } from "../../model/space.ts";
 import { type Piece, piecesOf } from "./pieces.ts";
 
 /** One leg of the core. */
-export interface Leg {
+interface Leg {
   modes: readonly number[];
   /** Whether it stays on its primitive grid. */
   primitive: boolean;
 }
 
-export interface Action {
+interface Action {
   /** The potential times the core. */
   image: Tensor;
   /** By leg: column j is sum_l <V>_jl phi_l, but for a part within the functions' span. Undefined if all lies there. */

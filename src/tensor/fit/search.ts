@@ -6,7 +6,7 @@ import type { Tensor } from "../../../bindings/tensor.ts";
 import { type Expansion, expand, naturalPotentials, orderFor, pruned, termWeights, valuesOf } from "./potfit.ts";
 import { largestError, Reference, type Region } from "./region.ts";
 
-export interface Goal {
+interface Goal {
   /** The largest error at a grid point. It is set aside by `orders`. */
   tolerance: number;
   /** By leg. A leg without one keeps all that matter. */
@@ -26,7 +26,7 @@ export interface Fit {
 }
 
 /** Errors below this part of the largest value are rounding. */
-export const ROUNDING = 1e-13;
+const ROUNDING = 1e-13;
 /** A leg with more points is contracted unseen if it is the longest, since its eigenvectors would take long. */
 const LONG_LEG = 256;
 /** The number of terms is found to this part. */

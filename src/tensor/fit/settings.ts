@@ -4,6 +4,7 @@ import { scope } from "../../../bindings/memory.ts";
 import { InputError } from "../../model/errors.ts";
 import { type Formula, hasRealConstants, TIME, variablesOf } from "../../model/formula.ts";
 import type { Expression } from "../../model/job.ts";
+import { sum } from "../../model/lists.ts";
 import { sample } from "../../model/matrices.ts";
 import type { Model } from "../../model/model.ts";
 import { parse } from "../../model/syntax.ts";
@@ -32,7 +33,7 @@ export function startDensity({ start }: Model, mode: number): number[] {
   const densities = start.map(({ functions }) => functions[mode].weights(0));
   const shares = start.map(({ weight }) => weight.re * weight.re + weight.im * weight.im);
   const sums = densities[0].map((_, at) => densities.reduce((sum, density, k) => sum + shares[k] * density[at], 0));
-  const total = sums.reduce((sum, value) => sum + value);
+  const total = sum(sums);
   return sums.map((value) => value / total);
 }
 

@@ -84,15 +84,14 @@ function pruned(cores: Train, least: number, most: number): { levels: Level[]; v
 /** The sum of the terms at some points. `last` is the train's last core, as a matrix. */
 function valuesOf(natural: Train, levels: readonly Level[], vectors: Tensor, last: Tensor, points: Points): Tensor {
   const atPoints = (matrix: Tensor, site: number): Tensor => rowsOf(matrix.transpose(), points[site]).transpose();
-  const ones = (count: number): Tensor => Tensor.from([1, count], new Float64Array(count).fill(1));
-  let products = ones(points[0].length);
+  let products = Tensor.ones([1, points[0].length]);
   levels.forEach(({ parents, potentials }, site) => {
     const before = products;
     products = scope(() => multiplyEntries(rowsOf(before, parents), rowsOf(atPoints(natural[site], site), potentials)));
     before.free();
   });
   const byBond = multiplyEntries(multiply(vectors, products, "transposed"), atPoints(last, levels.length));
-  return multiply(ones(last.shape[0]), byBond);
+  return multiply(Tensor.ones([1, last.shape[0]]), byBond);
 }
 
 /** Within `absolute` or `relative` at the trial points; or which limit that would pass. */

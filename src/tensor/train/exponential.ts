@@ -14,7 +14,7 @@ const SAMPLES = 1024;
 const CHEAP_RANK = 8;
 const LEAST_ERROR = 1e-14;
 
-export interface ExponentialGoal {
+interface ExponentialGoal {
   measure: Measure;
   /** The function 1, or the unit matrix. */
   unit: Train;

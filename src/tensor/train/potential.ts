@@ -12,7 +12,7 @@ import { type BlackBox, type Cross, cross } from "./cross.ts";
 import { type Accuracy, decomposed } from "./round.ts";
 import { sum } from "./train.ts";
 
-export interface PotentialTrain extends Pick<Cross, "train" | "largest"> {
+interface PotentialTrain extends Pick<Cross, "train" | "largest"> {
   /** If so, `largest` holds only for the points that were tried. */
   sampled: boolean;
 }

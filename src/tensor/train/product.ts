@@ -17,7 +17,7 @@ export interface Multiplier {
   matrixAt?: number;
 }
 
-export interface Truncation {
+interface Truncation {
   /** How many of a bond's descending singular values to keep. */
   rank(values: readonly number[]): number;
   /** No more are kept. */

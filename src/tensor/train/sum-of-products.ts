@@ -7,7 +7,7 @@ import { scope } from "../../../bindings/memory.ts";
 import { Tensor } from "../../../bindings/tensor.ts";
 import type { Train } from "./train.ts";
 
-export interface SiteProduct {
+interface SiteProduct {
   coefficient: Complex;
   /** Ascending in site. */
   factors: readonly (readonly [site: number, values: Tensor])[];

@@ -72,17 +72,6 @@ export function sum(a: Train, b: Train, factor: Complex = ONE): Train {
   );
 }
 
-/** The elementwise product. The ranks multiply. */
-export function exactProduct(a: Train, b: Train): Train {
-  return a.map((core, site) =>
-    scope(() => {
-      const [left, points, right] = b[site].shape;
-      const rows = core.shape[0] * left;
-      return productCore(Tensor.identity(rows), core, b[site]).reshape(rows, points, core.shape[2] * right);
-    }),
-  );
-}
-
 /** The last of a chain of tensors, each made from the one before, which is then freed. */
 export function chained<Item>(
   items: readonly Item[],
@@ -118,7 +107,7 @@ export type Points = readonly Int32Array[];
 
 export function entries(train: Train, points: Points): Tensor {
   const count = points[0].length;
-  const ones = (): Tensor => Tensor.from([count, 1], new Float64Array(count).fill(1));
+  const ones = (): Tensor => Tensor.ones([count, 1]);
   return chained(train, ones, (vectors, core, site) => pickSlices(vectors, core, points[site])).reshape(count);
 }
 

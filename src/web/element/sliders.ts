@@ -8,7 +8,7 @@ import { element } from "../views/dom.ts";
 const STEPS = 200;
 const WHERE = { file: "sliders" };
 
-export interface Slider {
+interface Slider {
   name: string;
   value: number;
   /** As the job wrote it. The range is in this unit too. */

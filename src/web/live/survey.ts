@@ -42,7 +42,7 @@ export function verdictOf(job: Job): Promise<Verdict> {
   });
 }
 
-export interface Survey {
+interface Survey {
   outline: Outline;
   /** The number of frames in a pass, if it is known. */
   count?: number;

@@ -2,6 +2,7 @@
 
 import { scaledBy } from "../../formats/csv.ts";
 import type { Display } from "../../formats/display.ts";
+import { largestMagnitude } from "../../model/lists.ts";
 import type { ComplexSeries, Result } from "../../model/result.ts";
 
 export interface Axis {
@@ -67,14 +68,12 @@ export function sheetOf(result: Partial<Result>, display: Display, span?: [numbe
   };
 }
 
-const largest = (values: readonly number[]): number => values.reduce((most, y) => Math.max(most, Math.abs(y)), 0);
-
 export const modulus = ({ re, im }: ComplexSeries): number[] =>
   re.map((value, index) => Math.sqrt(value * value + im[index] * im[index]));
 
 /** The imaginary part stands beside the real one only if it is more than rounding. */
 export const partsOf = (name: string, { re, im }: ComplexSeries): Series[] =>
-  largest(im) <= 1e-6 * largest(re) + 1e-12
+  largestMagnitude(im) <= 1e-6 * largestMagnitude(re) + 1e-12
     ? [{ name, y: re }]
     : [
         { name: `Re ${name}`, y: re },
@@ -91,7 +90,7 @@ const MOST_CURVES = 10;
 export function legible(chart: Chart): Chart {
   const { curves } = chart;
   if (curves.length <= MOST_CURVES) return chart;
-  const peaks = new Map(curves.map((curve) => [curve, largest(curve.y)]));
+  const peaks = new Map(curves.map((curve) => [curve, largestMagnitude(curve.y)]));
   const kept = new Set(curves.toSorted((a, b) => (peaks.get(b) ?? 0) - (peaks.get(a) ?? 0)).slice(0, MOST_CURVES));
   return {
     ...chart,

@@ -2,6 +2,7 @@
 
 import { type DisplayUnit, displayUnit } from "../../formats/display.ts";
 import type { Job } from "../../model/job.ts";
+import { sum } from "../../model/lists.ts";
 import type { Density, Result, Snapshot } from "../../model/result.ts";
 
 /** [electronic state or species][point] */
@@ -69,7 +70,7 @@ export function reelOf(job: Job, density: Density): { reel: Reel; still(snapshot
     const { width, count } = bins[axis];
     const points = Array.from({ length: count }, (_, bin) => {
       const members = density.points[axis].slice(bin * width, (bin + 1) * width);
-      return (members.reduce((sum, point) => sum + point) / members.length) * units[axis].scale;
+      return (sum(members) / members.length) * units[axis].scale;
     });
     return { mode, unit: units[axis].name, points };
   });

@@ -1,6 +1,7 @@
 // The charts of identical particles, and of what can be measured with them.
 
 import type { MetrologyReport, ParticlesReport } from "../../model/keys/particles.ts";
+import { sum } from "../../model/lists.ts";
 import type { Chart, Curve, Sheet } from "./chart.ts";
 
 type Charts = (Chart | false | undefined)[];
@@ -11,7 +12,6 @@ const THIN = 1e-3;
 const DEEPEST = 30;
 
 const largest = (values: readonly number[]): number => values.reduce((a, b) => Math.max(a, b), -Infinity);
-const sum = (values: readonly number[]): number => values.reduce((a, b) => a + b, 0);
 
 function pairChart(x: number[], mode: string, pairs: NonNullable<ParticlesReport["pairs"]>[0]): Chart {
   const { species, density, correlation } = pairs;

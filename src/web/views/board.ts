@@ -11,7 +11,7 @@ import { LevelDiagram } from "./levels.ts";
 import { Lines } from "./lines.ts";
 import { Movie } from "./movie.ts";
 
-export interface Entry {
+interface Entry {
   name: string;
   colour: number;
   run: Shown;

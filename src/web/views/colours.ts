@@ -15,7 +15,7 @@ const PALETTE = [
 
 export const colourOf = (index: number): string => PALETTE[index % PALETTE.length];
 
-export type Rgb = [number, number, number];
+type Rgb = [number, number, number];
 
 export const rgbOf = (colour: string): Rgb =>
   [1, 3, 5].map((at) => Number.parseInt(colour.slice(at, at + 2), 16)) as Rgb;

@@ -7,7 +7,7 @@ import type { Level } from "../../model/result.ts";
 import { Axes, canvasFont, painting } from "./axes.ts";
 import { colourOf } from "./colours.ts";
 
-export interface Column {
+interface Column {
   name: string;
   colour: number;
   levels: readonly Level[];
