@@ -6,9 +6,9 @@ import process from "node:process";
 import { type LineOptions, spectralLines } from "../analysis/lines.ts";
 import type { EnergyRange, Signal } from "../analysis/signal.ts";
 import { type SpectrumOptions, spectrum } from "../analysis/spectrum.ts";
-import { readAutocorrelation } from "../formats/auto.ts";
+import { autoWarnings, readAutocorrelation } from "../formats/auto.ts";
 import { type Column, printCsv, spectrumColumns } from "../formats/csv.ts";
-import { type Display, decimalsOf, displayOf, printRounded } from "../formats/display.ts";
+import { type Display, decimalsOf, displayOf } from "../formats/display.ts";
 import { readResult, readStoredJob } from "../formats/result-json.ts";
 import { InputError } from "../model/errors.ts";
 import type { OutputSpec } from "../model/keys/record.ts";
@@ -40,14 +40,7 @@ function loadSignal(source: string, flags: EnergyRange & OutputFlags): { signal:
   const display = displayOf({ energy: flags.unit ?? own?.energy });
   if (text.trimStart().startsWith("{")) return { signal: readResult(text, file), display };
   const autocorrelation = readAutocorrelation(text, file);
-  if (flags.from === undefined || flags.to === undefined) {
-    const period = printRounded((2 * Math.PI * display.energy.scale) / autocorrelation.time[1], 7);
-    warn([
-      `This file gives energies only up to multiples of ${period} ${display.energy.name}. Choose with --from and --to.`,
-    ]);
-  }
-  if (Math.abs(autocorrelation.re[0] - 1) > 1e-3)
-    warn([`C(0) is not 1. For a complex start, an auto file is not the autocorrelation; result.json has it.`]);
+  warn(autoWarnings(autocorrelation, display.energy, flags.from !== undefined && flags.to !== undefined));
   return { signal: { autocorrelation }, display };
 }
 

@@ -3,9 +3,8 @@
 import { Owner } from "../../bindings/memory.ts";
 import { product } from "../../bindings/tensor.ts";
 import { modeRows, printTask, printTerms } from "../formats/describe.ts";
-import { type DisplayUnit, displayOf, printRounded } from "../formats/display.ts";
+import { type DisplayUnit, displayOf, printBytes, printRounded } from "../formats/display.ts";
 import type { Operator } from "../model/operator.ts";
-import { printBytes } from "../run/choose.ts";
 import { type Prepared, prepare } from "../run/prepare.ts";
 import type { JobFlags } from "./flags.ts";
 import { loadJob, optionsOf } from "./load.ts";

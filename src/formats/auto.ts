@@ -2,7 +2,7 @@
 
 import { InputError } from "../model/errors.ts";
 import type { Autocorrelation } from "../model/result.ts";
-import { displayUnit } from "./display.ts";
+import { type DisplayUnit, displayUnit, printRounded } from "./display.ts";
 
 /** Columns of time, real and imaginary part. Times are in femtoseconds unless a header says otherwise. */
 export function readAutocorrelation(text: string, file: string): Autocorrelation {
@@ -23,4 +23,15 @@ export function readAutocorrelation(text: string, file: string): Autocorrelation
     series.im.push(im);
   });
   return series;
+}
+
+/** What a spectrum from such a file cannot be trusted for. `hasRange` if the user has chosen its energies. */
+export function autoWarnings({ time, re }: Autocorrelation, unit: DisplayUnit, hasRange: boolean): string[] {
+  const period = printRounded((2 * Math.PI * unit.scale) / time[1], 7);
+  return [
+    !hasRange &&
+      `This file gives energies only up to multiples of ${period} ${unit.name}. Choose with --from and --to.`,
+    Math.abs(re[0] - 1) > 1e-3 &&
+      "C(0) is not 1. For a complex start, an auto file is not the autocorrelation; result.json has it.",
+  ].filter((warning) => warning !== false);
 }

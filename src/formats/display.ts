@@ -1,4 +1,4 @@
-// The units in which tables and plots show a result.
+// The units in which tables and plots show a result, and numbers as people read them.
 
 import type { OutputSpec } from "../model/keys/record.ts";
 import { findUnit } from "../model/units.ts";
@@ -43,6 +43,12 @@ export function printDuration(seconds: number): string {
   if (seconds < 59.5) return `${seconds.toFixed(seconds < 10 ? 1 : 0)} s`;
   const [large, small, count] = seconds < 3599.5 ? ["min", "s", seconds] : ["h", "min", seconds / 60];
   return `${Math.floor(Math.round(count) / 60)} ${large} ${Math.round(count) % 60} ${small}`;
+}
+
+export function printBytes(bytes: number): string {
+  if (!(bytes < 1e15)) return Number.isFinite(bytes) ? `${bytes.toPrecision(2)} bytes` : "over 1e308 bytes";
+  const [unit, size] = bytes < 1e9 ? ["MB", 1e6] : bytes < 1e12 ? ["GB", 1e9] : ["TB", 1e12];
+  return `${Number((bytes / size).toPrecision(3))} ${unit}`;
 }
 
 export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;

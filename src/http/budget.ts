@@ -4,9 +4,10 @@ import { Allowance } from "../../bindings/allowance.ts";
 import { KernelError } from "../../bindings/errors.ts";
 import { product } from "../../bindings/tensor.ts";
 import { densityModes } from "../analysis/densities.ts";
+import { printBytes } from "../formats/display.ts";
 import type { Model } from "../model/model.ts";
 import type { Progress } from "../model/result.ts";
-import { type Choice, printBytes } from "../run/choose.ts";
+import type { Choice } from "../run/choose.ts";
 import { Refusal } from "./protocol.ts";
 import type { Settings } from "./settings.ts";
 

@@ -1,12 +1,12 @@
 // From a request to a job or a checkpoint. Nothing here, and nothing in a run, can open a file or a URL.
 
+import { printBytes } from "../formats/display.ts";
 import { readJob } from "../formats/read.ts";
 import { decodeText } from "../formats/text.ts";
 import { InputError, located, suggestion } from "../model/errors.ts";
 import type { Job } from "../model/job.ts";
 import { validateJob } from "../model/schema.ts";
 import { type Checkpoint, readCheckpoint } from "../run/checkpoint/keeper.ts";
-import { printBytes } from "../run/choose.ts";
 import { type JobOptions, withOptions } from "../run/options.ts";
 import { CHECKPOINT_TYPE, Refusal } from "./protocol.ts";
 import { unseal } from "./seal.ts";

@@ -1,8 +1,8 @@
 // One call's share of a run.
 
+import { printBytes } from "../formats/display.ts";
 import type { Progress } from "../model/result.ts";
 import { Keeper, type Keeping, Suspended } from "../run/checkpoint/keeper.ts";
-import { printBytes } from "../run/choose.ts";
 import type { RunOptions } from "../run/options.ts";
 import { resumed } from "../run/resume.ts";
 import { finish, type Hooks, running } from "../run/run.ts";

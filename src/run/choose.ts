@@ -2,6 +2,7 @@
 
 import { ADDRESSABLE_BYTES } from "../../bindings/memory.ts";
 import { product } from "../../bindings/tensor.ts";
+import { printBytes } from "../formats/display.ts";
 import type { Method, Request } from "../methods/method.ts";
 import { METHODS } from "../methods/registry.ts";
 import { InputError, suggestion } from "../model/errors.ts";
@@ -32,12 +33,6 @@ export interface Choice {
 
 /** Lets a synchronous question about the model run inside its owner. */
 export type Ask = <Value>(question: () => Value) => Value;
-
-export function printBytes(bytes: number): string {
-  if (!(bytes < 1e15)) return Number.isFinite(bytes) ? `${bytes.toPrecision(2)} bytes` : "over 1e308 bytes";
-  const [unit, size] = bytes < 1e9 ? ["MB", 1e6] : bytes < 1e12 ? ["GB", 1e9] : ["TB", 1e12];
-  return `${Number((bytes / size).toPrecision(3))} ${unit}`;
-}
 
 async function load(name: string, { task, job }: Model): Promise<Method> {
   const loader = METHODS.get(name);

@@ -2,9 +2,9 @@
 
 import { Owner } from "../../../bindings/memory.ts";
 import { product } from "../../../bindings/tensor.ts";
-import { displayOf } from "../../formats/display.ts";
+import { displayOf, printBytes } from "../../formats/display.ts";
 import type { Job } from "../../model/job.ts";
-import { methodsThatCan, printBytes } from "../../run/choose.ts";
+import { methodsThatCan } from "../../run/choose.ts";
 import { type Prepared, prepare } from "../../run/prepare.ts";
 import type { Outline, Verdict } from "./messages.ts";
 

@@ -1,5 +1,6 @@
 // The charts of identical particles, and of what can be measured with them.
 
+import { densityOf } from "../../analysis/orbitals.ts";
 import type { MetrologyReport, ParticlesReport } from "../../model/keys/particles.ts";
 import { sum } from "../../model/lists.ts";
 import type { Chart, Curve, Sheet } from "./chart.ts";
@@ -62,11 +63,7 @@ export function particleCharts(
     naturalOrbitals.flatMap((orbitals, index) => {
       if (orbitals.length === 0) return [];
       const name = species.length > 1 ? `${species[index].name} of ${particles.join(" + ")}` : `${particles[0]} left`;
-      const y = x.map(
-        (_, at) =>
-          sum(orbitals.map(({ occupation, re, im }) => occupation * (re[at] * re[at] + im[at] * im[at]))) / weights[at],
-      );
-      return { name, x, y };
+      return { name, x, y: densityOf(orbitals, weights) };
     }),
   );
   return [
