@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { run } from "../../src/index.ts";
-import { outputTimes } from "../../src/run/correlation.ts";
+import { outputTimes } from "../../src/model/task.ts";
 import { Series } from "../../src/run/series.ts";
 import { forAll, range, seriesDistance } from "./dense.ts";
 

@@ -10,6 +10,7 @@ import SHIPPED from "../../src/run/verify/fingerprints.json" with { type: "json"
 import { JOB_CASES } from "../../src/run/verify/jobs.ts";
 import { KERNEL_CASES } from "../../src/run/verify/kernels.ts";
 import { verify } from "../../src/run/verify.ts";
+import { exactPopulation, exactResponse, meanFieldPopulation } from "./spin-boson.ts";
 
 const { PI, sin, cos, exp, sqrt } = Math;
 const series = (length, entry) => Array.from({ length }, (_, index) => entry(index));
@@ -183,6 +184,14 @@ const leaking = (count) => (result, job) => {
   );
 };
 
+/** Within four standard errors, and the error that the steps are chosen for. */
+function sampled({ populations, standardErrors }, expected) {
+  const excess = expected.map(
+    (value, at) => Math.abs(populations[0][at] - value) - 4 * standardErrors.populations[0][at],
+  );
+  expect(Math.max(...excess)).toBeLessThan(1e-3);
+}
+
 const JOB_ANSWERS = {
   "grid-chain": follows(chainPath, 1e-7),
   "grid-driven": follows((t) => 0.6 * cos(t) + (0.3 * (sin(1.7 * t) - 1.7 * sin(t))) / (1 - 1.7 ** 2), 1e-6),
@@ -233,6 +242,20 @@ const JOB_ANSWERS = {
       3e-3,
     );
   },
+  ehrenfest: (result) => sampled(result, meanFieldPopulation([[0, 0, 1]])),
+  gdtwa: (result) => sampled(result, meanFieldPopulation([-1, 1].flatMap((x) => [-1, 1].map((y) => [x, y, 1])))),
+  // It is exact at short times.
+  "mv-rpmd": (result) =>
+    sampled(
+      result,
+      result.time.map((t) => 1 - t * t),
+    ),
+  "guided-basis": ({ populations }) => near(populations[0], exactPopulation(), 1e-5),
+  "guided-basis-thermal": (result) => sampled(result, exactPopulation(0.5)),
+  icwf: chainLevels(1e-3),
+  kick: ({ response }) => near(response, exactResponse(), 1e-7),
+  // Five snapshots have no closed form. Until t = 0.5, no gap of theirs moves Rabi's formula by more than this.
+  solvent: ({ populations }) => near(populations[1].slice(0, 2), [0, sin(0.5) ** 2], 0.01),
   mctdhb(result, job) {
     swinging(1e-6)(result, job);
     // The centre of mass is a coherent state, which a shift moves by 2 sin(t / 2) times as much.
