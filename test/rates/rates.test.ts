@@ -47,6 +47,18 @@ describe("a thermal rate", { timeout: 120_000 }, () => {
     expect(off(moved.kQr, rates[1].kQr)).toBeLessThan(1e-3);
   });
 
+  test("owns up to what an absorber reflects of a light particle's long waves", async () => {
+    const { rates, warnings } = await solve({
+      modes: { x: { basis: "sine", points: 64, from: -12, to: 12 } },
+      hamiltonian: "p(x)^2 / 400 + 0.425 eV / cosh(x / 0.734)^2 - 0.03 * i * ramp((abs(x) - 4) / 8)^2",
+      rate: { mode: "x", temperatures: [300] },
+    });
+    const missed = off(rates[0].kQr, eckartRate({ ...ECKART, m: 200, T: 300 }));
+    expect(missed).toBeGreaterThan(0.03);
+    expect(Math.abs(Math.log(rates[0].error / missed))).toBeLessThan(Math.log(1.5));
+    expect(warnings.join()).toContain("depends on the absorber's strength");
+  });
+
   test.each([
     [1, 1, 1, 1],
     [4 / 3, 4 / 3, 4 / 3, 2 / 3],

@@ -1,6 +1,7 @@
 // k Q_r as the plateau of the flux-side correlation function (Miller, Schwartz and Tromp, J. Chem. Phys. 79, 4889
 // (1983)). The trace runs over the eigenfunctions of the flux, times the channels of the other modes.
 
+import { plus, scaled } from "../../../bindings/complex.ts";
 import { exp } from "../../../bindings/elementary.ts";
 import type { Tensor } from "../../../bindings/tensor.ts";
 import { productOf } from "../../methods/hartree/start.ts";
@@ -23,6 +24,8 @@ const PATIENCE = 10;
 const MOST_CHANNELS = 2000;
 /** A rougher window is no plateau. */
 const NO_PLATEAU = 0.02;
+/** An absorber that moves a rate by less than this is not remarked on, whatever the tolerance. */
+const FAINT_REFLECTION = 1e-3;
 /** The parts of the tolerance. */
 const SHARES = { plateau: 0.2, laterPlateau: 0.02, trace: 0.3, propagator: 0.3 } as const;
 
@@ -90,6 +93,16 @@ function* contribution(
   }
 }
 
+/** What an absorber reflects of long waves shifts the plateau, by about twice what half its strength takes off that. */
+function withHalfAbsorbers(setting: Setting): Setting {
+  const { model, hermitian } = setting;
+  const hamiltonian = model.hamiltonian.map((term, index) => ({
+    ...term,
+    coefficient: scaled(plus(term.coefficient, hermitian[index].coefficient), 0.5),
+  }));
+  return { ...setting, model: { ...model, hamiltonian } };
+}
+
 function scheduleOf({ until, every }: RateSettings, beta: number): Schedule {
   const step = every ?? Math.min(beta, until ?? beta) / SAMPLES;
   if (until === undefined)
@@ -103,9 +116,10 @@ function scheduleOf({ until, every }: RateSettings, beta: number): Schedule {
   return { beta, until, every: until / count };
 }
 
+const percent = (part: number): string => `${Number((100 * part).toPrecision(2))} %`;
+
 function remarks(at: string, curve: readonly number[], plateau: Plateau, every: number, absorbs: boolean): string[] {
   const [rough, time] = [roughness(plateau), (plateau.to * every).toPrecision(3)];
-  const percent = (part: number): string => `${Number((100 * part).toPrecision(2))} %`;
   if (!(rough <= NO_PLATEAU && plateau.value > 0))
     return [
       `${at} the flux-side correlation function has no plateau: where it is flattest, before t = ${time} au, it still changes by ${percent(Math.min(rough, 1e6))}. kQr is its value there, and no rate. Give the run more time, a wider grid or an absorber.`,
@@ -175,15 +189,30 @@ export function* thermalRate(
     throw new InputError("The Boltzmann factor underflows. Put the zero of energy near the reactants.", "hamiltonian");
   const doubts = plateau.spread + frontier.remainder + quadratureError(fluxFlux, every, to);
   const isPlateau = roughness(plateau) <= NO_PLATEAU && kQr > 0;
+  let reflected = 0;
+  if (isPlateau && !model.hermitian && !setting.engine.meanField) {
+    const until = (first.flux.length - 1) * every;
+    const { flux } = yield* journal.entry(() =>
+      contribution(withHalfAbsorbers(setting), quality, lowest, { ...schedule, until }, undefined),
+    );
+    const shift = (2 * Math.abs(read(flux).value - read(first.flux).value)) / sizeOf(first);
+    // A smaller one may be the propagator's own noise.
+    if (shift > Math.max(tolerance, FAINT_REFLECTION) + 4 * error) reflected = shift;
+  }
   const rate: Rate = {
     temperature: kelvin,
     kQr,
-    error: Math.min(1, isPlateau ? error + doubts / kQr : 1),
+    error: Math.min(1, isPlateau ? error + reflected + doubts / kQr : 1),
     ...(partitionFunction && { Qr: partitionFunction, k: kQr / partitionFunction }),
     ...(isPlateau && { plateau: [from * every, to * every] }),
     channels: parts.length,
     correlation: { time: fluxFlux.map((_, at) => at * every), fluxFlux, fluxSide },
   };
-  const warnings = remarks(`At ${Number(kelvin.toPrecision(6))} K`, fluxSide, plateau, every, !model.hermitian);
+  const at = `At ${Number(kelvin.toPrecision(6))} K`;
+  const warnings = remarks(at, fluxSide, plateau, every, !model.hermitian);
+  if (reflected > 0)
+    warnings.push(
+      `${at} the rate depends on the absorber's strength, by about ${percent(reflected)}. Give it a wider grid, and an absorber that rises more slowly.`,
+    );
   return { rate, shares: parts.map((part) => [part, sizeOf(part) / scale]), warnings };
 }
