@@ -15,6 +15,7 @@ const ONE_MODE = {
   expectations: { square: "q^2", quanta: "number(q)", mixed: "p(q) * |1><1|" },
   propagate: { until: 3, every: 0.5 },
 };
+const SMALL = { basis: "oscillator", points: 4 };
 const thermal = { temperature: `${THERMAL} au` };
 
 describe("thermofield doubling", { timeout: 120_000 }, () => {
@@ -48,6 +49,13 @@ describe("thermofield doubling", { timeout: 120_000 }, () => {
     }
   });
 
+  test("gives the thermal response to a kick", async () => {
+    const job = { ...ONE_MODE, hamiltonian: `${W} * (p(q)^2 + q^2) / 2`, thermal, kick: { dipole: "q^2" } };
+    const { time, response } = await solve(job, { method: "grid" });
+    const exact = time.map((t) => -Math.sin(2 * W * t) / Math.tanh(W / (2 * THERMAL)));
+    expect(furthest(response, exact)).toBeLessThan(1e-7);
+  });
+
   test("leaves a run at 0 K as it is", async () => {
     const [cold, plain] = [await solve({ ...ONE_MODE, thermal: { temperature: 0 } }), await solve(ONE_MODE)];
     expect(furthest(cold.populations[0], plain.populations[0])).toBeLessThan(1e-9);
@@ -56,9 +64,19 @@ describe("thermofield doubling", { timeout: 120_000 }, () => {
   test.each([
     [{ hamiltonian: "p(q)^2 / 2 + q^4" }, /Mode q cannot be thermal/],
     [{ start: { state: 1, modes: { q: "exp(-q^2)" } } }, /no oscillator without a start/],
+    [{ kick: { dipole: FLIP, eigenstate: 0 } }, /no one eigenstate/],
+    [{ record: { cross: { cold: { modes: { q: { eigenstate: 0 } } } } } }, /no one function/],
+    [{ method: "ehrenfest", start: { modes: { q: "exp(-q^2 / 2)" } } }, /no oscillator without a start/],
+    [{ method: "ehrenfest", ensemble: { quantum: ["q"] }, modes: { q: SMALL, r: SMALL } }, /give a temperature to q/],
     [{ thermal: { temperature: -1 } }, /thermal.temperature/],
     [{ thermal: { ...thermal, modes: ["r"] } }, /thermal.modes/],
   ])("refuses %j", (keys, message) => expect(solve({ ...ONE_MODE, thermal, ...keys })).rejects.toThrow(message));
+
+  test("says when trajectories are not drawn around the minimum", async () => {
+    const drawn = (hamiltonian) => solve({ ...ONE_MODE, hamiltonian, thermal, method: "ehrenfest", trajectories: 8 });
+    expect((await drawn("(p(q)^2 + (q - 1)^2) / 2")).warnings.join()).toContain("not its minimum");
+    expect((await drawn(ONE_MODE.hamiltonian)).warnings).toEqual([]);
+  });
 });
 
 describe("a bath", { timeout: 120_000 }, () => {
@@ -69,6 +87,25 @@ describe("a bath", { timeout: 120_000 }, () => {
     start: { state: 1 },
     propagate: { until: 2, every: 0.25 },
   });
+
+  test.each([0, 0.8])("keeps its own kT = %f beside the thermal modes of trajectories", async (kT) => {
+    const job = { ...dephasing({ temperature: `${kT} au` }), method: "ehrenfest", trajectories: 2000 };
+    const beside = { modes: { q: SMALL }, hamiltonian: "(p(q)^2 + q^2) / 2", thermal: { temperature: "5 au" } };
+    const [alone, warm] = [
+      await solve(job),
+      await solve({ ...job, ...beside, baths: { b: { ...job.baths.b, bandwidth: 1 } } }),
+    ];
+    expect(furthest(alone.populations[0], warm.populations[0])).toBeLessThan(
+      alone.error.estimate + warm.error.estimate,
+    );
+  });
+
+  test.each([
+    [{ kick: { dipole: FLIP, eigenstate: 0 } }, /no one eigenstate/],
+    [{ solvent: { states: 2, gap: 12 } }, /needs a "bandwidth"/],
+  ])("is refused at a temperature with %j", (keys, message) =>
+    expect(solve({ ...dephasing({ temperature: "1 au" }), ...keys })).rejects.toThrow(message),
+  );
 
   test.each([0, 0.8])("dephases a spin as the continuum does at kT = %f", async (kT) => {
     const job = dephasing({ temperature: `${kT} au` });

@@ -9,6 +9,7 @@ import { Tensor } from "../../../bindings/tensor.ts";
 import { outerProduct } from "../../model/diagonal.ts";
 import { InputError } from "../../model/errors.ts";
 import { multiplyEntries } from "../../model/formula.ts";
+import { freeOscillators } from "../../model/many/thermofield.ts";
 import { applyFactor } from "../../model/matrices.ts";
 import type { Model } from "../../model/model.ts";
 import { readTemperature } from "../../model/temperature.ts";
@@ -31,6 +32,8 @@ interface Gaussian {
 const EXACT = 1e-5;
 const NEARLY = 0.05;
 const MOST_PRODUCTS = 1000;
+/** In thermal widths: a minimum that is further from the centre is remarked on. */
+const OFF_CENTRE = 0.01;
 
 function cholesky(covariance: readonly number[][]): number[][] {
   const root = covariance.map((row) => row.map(() => 0));
@@ -220,17 +223,15 @@ export class WignerStart {
     const { job, space, hamiltonian } = this.#model;
     const { classical, x, p } = this.#space;
     const kT = readTemperature(space.names, thermal.temperature, "thermal.temperature").energy;
-    const isFree = ({ name, basis }: (typeof space.modes)[number]): boolean =>
-      basis.kind === "oscillator" && !Object.hasOwn(job.start?.modes ?? {}, name);
-    const modes =
-      thermal.modes?.map((name, index) => space.names.mode(name, `thermal.modes.${index}`)) ??
-      classical.filter((mode) => isFree(space.modes[mode]));
+    const free = freeOscillators(job);
+    const modes = (thermal.modes ?? free).map((name, index) => space.names.mode(name, `thermal.modes.${index}`));
+    if (modes.length === 0) throw new InputError("The job has no oscillator without a start of its own.", "thermal");
     const { common, elements } = this.#space.matrix(hamiltonian);
     for (const mode of modes) {
       const index = classical.indexOf(mode);
       if (index < 0 || joint.includes(index))
         throw new Refusal(
-          `give a temperature to ${space.modes[mode].name}, which is no classical oscillator of its own`,
+          `give a temperature to ${space.modes[mode].name}, which is no classical oscillator of its own; "thermal.modes" can leave it cold`,
         );
       const seconds = [common.re, add(common.re, elements.get(0)?.re ?? 0)].flatMap((energy) =>
         [x[index], p[index]].map((input) => derivative(derivative(energy, input), input)),
@@ -242,6 +243,14 @@ export class WignerStart {
       const frequency = Math.sqrt(stiffness * inverseMass);
       const coth = 1 / unary("tanh", frequency / (2 * kT));
       const widths = [stiffness, inverseMass].map((curvature) => Math.sqrt((coth * frequency) / (2 * curvature)));
+      const own = hamiltonian.filter(
+        ({ factors, clock }) => factors.length === 1 && factors[0].mode === mode && !clock,
+      );
+      const [slope] = this.atCentre([derivative(this.#space.matrix(own).common.re, x[index])]);
+      if (free.includes(space.modes[mode].name) && Math.abs(slope) > OFF_CENTRE * stiffness * widths[0])
+        this.warnings.push(
+          `The thermal mode ${space.modes[mode].name} is drawn around the centre of its basis, which is not its minimum, so it does not start in equilibrium.`,
+        );
       const at = this.#gaussians.findIndex(({ indices }) => indices[0] === index);
       this.#gaussians[at] = uncorrelated(index, this.#gaussians[at].mean, widths[0], widths[1]);
       this.#quanta.set(index, (coth - 1) / 2);

@@ -9,6 +9,7 @@ import { externalsOf, type Functions } from "../externals.ts";
 import { evaluate, variablesOf } from "../formula.ts";
 import type { Expression, Job } from "../job.ts";
 import type { BathSpec } from "../keys/many.ts";
+import { TRAJECTORY_METHODS } from "../keys/trajectories.ts";
 import { Names } from "../names.ts";
 import { Space } from "../space.ts";
 import { oneModeMatrix } from "../start.ts";
@@ -18,6 +19,7 @@ import { readTemperature } from "../temperature.ts";
 import { Additions } from "./additions.ts";
 import { continuum, type Density, reorganisationOf, thermalised } from "./continuum.ts";
 import { type Demand, discretise, withoutFastest } from "./discretise.ts";
+import { noWarmEigenstate } from "./thermofield.ts";
 
 const DEFAULT_ACCURACY = 0.01;
 const DEFAULT_MOST_MODES = 400;
@@ -70,7 +72,8 @@ function strengthOf(space: Space, coupling: Expression, path: string): number {
 function demandOf(job: Job, space: Space, spec: BathSpec, span: number, path: string): Demand {
   const { names } = space;
   const until = spec.until === undefined ? span || 1 : names.positive(spec.until, `${path}.until`, ["time"]);
-  const range = rangeOf(space, job.hamiltonian ?? 0, "hamiltonian");
+  // A solvent's gaps move the levels.
+  const range = job.solvent ? undefined : rangeOf(space, job.hamiltonian ?? 0, "hamiltonian");
   if (spec.bandwidth === undefined && !range)
     throw new InputError(
       'This bath needs a "bandwidth": the highest frequency at which the system exchanges energy with it.',
@@ -116,6 +119,8 @@ export function withBaths(job: Job, functions: Functions = {}): Job {
     const demand = demandOf(job, space, spec, span, path);
     mirror &&= demand.until >= 2 * span;
     const { energy } = readTemperature(names, spec.temperature ?? 0, `${path}.temperature`);
+    if (energy > 0 && job.kick?.eigenstate !== undefined && !TRAJECTORY_METHODS.includes(job.method ?? ""))
+      throw noWarmEigenstate();
     const strength = strengthOf(space, spec.coupling, `${path}.coupling`);
     const density = densityOf(job, functions, spec, `${path}.density`);
     const cold = continuum(density, demand.until, demand.bandwidth, `${path}.density`);

@@ -92,21 +92,26 @@ function ownLevels(space: Space, mode: number, terms: string[], path: string): {
   });
 }
 
-function thermalModes({ modes = {}, start = {} }: Job, space: Space, { modes: listed }: ThermalSpec): string[] {
+/** The oscillators to which the start gives no function. */
+export function freeOscillators({ modes = {}, start = {} }: Job): string[] {
   const started = new Set([
     ...[start, ...(start.sum ?? [])].flatMap((product) => Object.keys(product.modes ?? {})),
     ...(start.joint ?? []).flatMap((joint) => joint.modes),
   ]);
-  const isFree = (name: string): boolean => modes[name].basis === "oscillator" && !started.has(name);
+  return Object.keys(modes).filter((name) => modes[name].basis === "oscillator" && !started.has(name));
+}
+
+function thermalModes(job: Job, space: Space, { modes: listed }: ThermalSpec): string[] {
+  const free = new Set(freeOscillators(job));
   for (const name of listed ?? []) {
     space.names.mode(name, "thermal.modes");
-    if (!isFree(name))
+    if (!free.has(name))
       throw new InputError(
         `A thermal mode needs an oscillator basis and no start of its own, unlike ${name}.`,
         "thermal.modes",
       );
   }
-  const chosen = [...new Set(listed ?? Object.keys(modes).filter(isFree))];
+  const chosen = [...new Set(listed ?? free)];
   if (chosen.length === 0) throw new InputError("The job has no oscillator without a start of its own.", "thermal");
   return chosen;
 }
@@ -128,8 +133,12 @@ function withTwins(
   });
 }
 
+/** Modes of negative frequency leave the Hamiltonian without a lowest state. */
+export const noWarmEigenstate = (): InputError =>
+  new InputError('At a temperature there is no one eigenstate to kick. Give the state in "start".', "kick.eigenstate");
+
 export function withThermofield(job: Job, spec: ThermalSpec, functions?: Functions): Job {
-  const { modes = {}, start, tree, record } = job;
+  const { modes = {}, start, tree, record, kick } = job;
   if (!job.propagate || job.restart)
     throw new InputError(
       'A temperature serves only a propagation in real time from the job\'s own "start".',
@@ -158,6 +167,11 @@ export function withThermofield(job: Job, spec: ThermalSpec, functions?: Functio
     // Counted from its lowest level, the twin leaves the energies of a cold run as they are.
     added.term(`${lowest} - (${own.join(" + ").replace(WORD, renamed)})`, "thermal");
   }
+  if (doubled.size > 0 && kick?.eigenstate !== undefined) throw noWarmEigenstate();
+  for (const [name, reference] of Object.entries(record?.cross ?? {})) {
+    const mode = Object.keys(reference.modes ?? {}).find((own) => doubled.has(own));
+    if (mode) throw new InputError(`The thermal mode ${mode} has no one function to overlap.`, `record.cross.${name}`);
+  }
   const rotate = rotation(job, doubled);
   for (const term of terms) {
     const text = doubled.has(owner(term) ?? "") ? print(term) : (rotate(print(term)) as string);
@@ -172,6 +186,7 @@ export function withThermofield(job: Job, spec: ThermalSpec, functions?: Functio
     operators: each(job.operators, rotate),
     expectations: each(job.expectations, rotate),
     baths: each(job.baths, (bath) => ({ ...bath, coupling: rotate(bath.coupling) })),
+    kick: kick && { ...kick, dipole: rotate(kick.dipole) },
     start: start && { ...start, apply: start.apply?.map(rotate) },
     tree: Array.isArray(tree?.shape) ? { ...tree, shape: withTwins(tree.shape, doubled) } : tree,
   };

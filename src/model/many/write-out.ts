@@ -5,11 +5,14 @@ import type { Job } from "../job.ts";
 import { SAMPLING_METHODS } from "../keys/trajectories.ts";
 import { withBaths } from "./baths.ts";
 import { withRepeats } from "./repeat.ts";
-import { withThermofield } from "./thermofield.ts";
+import { freeOscillators, withThermofield } from "./thermofield.ts";
 
 export function writtenOut(given: Job, functions?: Functions): Job {
   let job = given.repeat ? withRepeats(given) : given;
   // Trajectories draw a thermal start themselves, with half the modes.
   if (job.thermal && !SAMPLING_METHODS.includes(job.method ?? "")) job = withThermofield(job, job.thermal, functions);
-  return job.baths ? withBaths(job, functions) : job;
+  if (!job.baths) return job;
+  // A bath has its own temperature, so its modes are not among those that are left to draw.
+  const thermal = job.thermal && { ...job.thermal, modes: job.thermal.modes ?? freeOscillators(job) };
+  return withBaths({ ...job, thermal }, functions);
 }
