@@ -88,6 +88,20 @@ test("a series of gaps acts as that field", async () => {
   expectNear(result.gaps[0], [0, 0.6, 1.2, 1.8, 2.4], 1e-12);
 });
 
+test("the interval is also refined for the autocorrelation, where no population moves", async () => {
+  const { autocorrelation, error } = await run({
+    states: 2,
+    modes: {},
+    hamiltonian: 0,
+    start: { state: 2 },
+    solvent: { ...water, states: 2, spread: 2, atRest: true, interval: undefined },
+    propagate: { until: 6, every: 1 },
+  });
+  const exact = autocorrelation.time.map((t) => Math.sin(8 * (t - Math.sin(1.3 * t) / 1.3) - 0.3 * t));
+  expectNear(autocorrelation.im, exact, 1.1 * error.estimate);
+  expect(error.estimate).toBeLessThan(3e-4);
+});
+
 test("a callback that is an oscillator gives what the oscillator solvent gives", async () => {
   const g = 0.8 * Math.sqrt(1.3 / 0.5);
   let [q, y] = [0, 0];

@@ -121,7 +121,7 @@ class Snapshots implements Source<Plan> {
     if (!lagged) interval = Math.min(interval, (this.model.task as Propagation).every);
     for (let halvings = 1; ; halvings++, interval /= 2) {
       const fine = (yield* this.#run(0, interval / 2)).findings;
-      const change = distance({ ...coarse, autocorrelation: undefined }, fine);
+      const change = distance(coarse, fine);
       const error = change / (gain - 1);
       if (given !== undefined || gain * error <= wanted) return { interval, error: gain * error };
       // Errors of the solute's method that halving does not touch may be all that is left of the change.
@@ -156,7 +156,7 @@ class Snapshots implements Source<Plan> {
       ...this.remarks,
       ...unrecorded(model),
       ofInterval > DOUBTFUL &&
-        `The interval between exchanges is not converged: it changes the first snapshot's populations by about ${ofInterval.toPrecision(2)}.`,
+        `The interval between exchanges is not converged: it changes the first snapshot's results by about ${ofInterval.toPrecision(2)}.`,
       this.#solvent.level === "coupled" &&
         this.#solvent.gaps.kind === "callback" &&
         "The error leaves out that of the interval between exchanges. Halve it to see that.",
