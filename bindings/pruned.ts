@@ -25,7 +25,7 @@ interface Kernels {
 export const WIDTH = 8;
 
 /** What one mode's step needs. */
-export interface PrunedMode {
+interface PrunedMode {
   /** For each choice of points of the earlier modes: where its choices with this mode begin, and then their end. */
   children: readonly number[];
   /** The point of this mode at which each of those runs begins. */

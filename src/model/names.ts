@@ -22,7 +22,7 @@ import type { Dimension } from "./units.ts";
 export const ELECTRONIC = "el";
 
 /** Operators that a basis may define, written `d(x)`. */
-export const BASIS_OPERATORS: ReadonlySet<string> = new Set(["p", "d", "d2", "j2", "lower", "raise", "number"]);
+const BASIS_OPERATORS: ReadonlySet<string> = new Set(["p", "d", "d2", "j2", "lower", "raise", "number"]);
 
 /** A job's own names hide these. */
 const BUILT_IN = new Map<string, Formula>([

@@ -32,7 +32,7 @@ export interface Choice {
 }
 
 /** Lets a synchronous question about the model run inside its owner. */
-export type Ask = <Value>(question: () => Value) => Value;
+type Ask = <Value>(question: () => Value) => Value;
 
 async function load(name: string, { task, job }: Model): Promise<Method> {
   const loader = METHODS.get(name);

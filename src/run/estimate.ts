@@ -3,8 +3,6 @@
 import { distance } from "../model/distance.ts";
 import type { Findings } from "../model/result.ts";
 
-export { distance };
-
 /** However fast the runs seem to converge, the next is not trusted to gain more than this, nor feared to gain less. */
 const LEAST_RATIO = 0.35;
 const MOST_RATIO = 0.7;

@@ -92,7 +92,7 @@ export function residualDirections(
 }
 
 /** Adds up to `count` empty functions on the centre's side of a bond, from its residual. */
-export function grow(environments: Environments, split: Split, node: number, leg: number, count: number): Split {
+function grow(environments: Environments, split: Split, node: number, leg: number, count: number): Split {
   const residual = count > 0 ? residualDirections(environments, split, node, leg) : undefined;
   return residual ? enlarged(split, residual.directions(Math.min(count, residual.rates.length))) : split;
 }

@@ -11,7 +11,7 @@ function randomStream(seed: number): () => number {
   };
 }
 
-export function shuffled<Item>(items: Item[], seed: number): Item[] {
+function shuffled<Item>(items: Item[], seed: number): Item[] {
   const random = randomStream(seed);
   return items
     .map((item) => ({ item, key: random() }))

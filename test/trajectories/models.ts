@@ -1,7 +1,7 @@
 import { expect } from "vitest";
-import { example, FS } from "../../validation/trajectories/models.ts";
+import { example } from "../../validation/trajectories/models.ts";
 
-export { example, FS };
+export { example };
 
 export const largestGap = (values, references) => {
   expect(values.length).toBe(references.length);

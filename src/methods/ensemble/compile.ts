@@ -3,7 +3,7 @@
 import { executeAt, type Instruction, type Operand } from "../../../bindings/machine.ts";
 import { type Addend, ancestors, isNode, type Node, usesOf, type Value } from "./graph.ts";
 
-export interface Routine {
+interface Routine {
   instructions: Instruction[];
   /** The registers that it needs. */
   size: number;

@@ -1,5 +1,6 @@
 // A trajectory method's dynamics as a source of samples.
 
+import { largestMagnitude } from "../../model/lists.ts";
 import { LANES } from "../../../bindings/machine.ts";
 import { runSwarm, type Stretch } from "../../../bindings/swarm.ts";
 import type { Model } from "../../model/model.ts";
@@ -10,7 +11,7 @@ import { type Dynamics, programOf } from "./dynamics.ts";
 import { divided, longestStep, meshOf, stepsOf } from "./mesh.ts";
 import { type Pace, pilot } from "./pilot.ts";
 import type { Source } from "./sampler.ts";
-import { findingsOf, peak, type Table } from "./table.ts";
+import { findingsOf, type Table } from "./table.ts";
 
 const DEFAULT_TRAJECTORIES = { split: 10_000, adaptive: 1024 };
 const MOST_TRAJECTORIES = 1e8;
@@ -35,9 +36,9 @@ export function firstMesh(model: Model, task: Propagation): Stretch[] {
 }
 
 function warningsOf(table: Table, pace: Pace, { job }: Model): string[] {
-  const outside = peak(table.estimate("outside").mean);
-  const drift = peak(table.moments("drift").map(({ mean, variance }) => Math.sqrt(mean * mean + variance)));
-  const relativeDrift = drift / peak(table.estimate("kinetic").mean);
+  const outside = largestMagnitude(table.estimate("outside").mean);
+  const drift = largestMagnitude(table.moments("drift").map(({ mean, variance }) => Math.sqrt(mean * mean + variance)));
+  const relativeDrift = drift / largestMagnitude(table.estimate("kinetic").mean);
   return [
     table.failed > 0 &&
       `${table.failed} of ${table.drawn} trajectories failed: they ran away, left their bounds or a table's range, or needed too many steps. They stay in the means with their last sound values.`,

@@ -1,6 +1,7 @@
 // Finds the step: a few trajectories run with ever halved steps, until their means agree. Chaos parts any two runs of a
 // trajectory in the end and hides the step's error in noise, so early agreement and a kept energy are asked for too.
 
+import {largestMagnitude,  mean } from "../../model/lists.ts";
 import { scope } from "../../../bindings/memory.ts";
 import { type Launch, type Program, runSwarm, type Stretch } from "../../../bindings/swarm.ts";
 import { divided, stepsOf } from "./mesh.ts";
@@ -12,7 +13,7 @@ export interface Pace {
   error?: number;
 }
 
-export const PILOT_TRAJECTORIES = 64;
+const PILOT_TRAJECTORIES = 64;
 /** The pilot looks at no more output times. */
 const MOST_TIMES = 128;
 const EARLY_STEPS = 1000;
@@ -29,19 +30,17 @@ interface Trial {
   values: number[][][];
 }
 
-const mean = (values: readonly number[]): number => values.reduce((sum, value) => sum + value, 0) / values.length;
 const median = (values: readonly number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1];
-const largest = (values: readonly number[]): number => values.reduce((most, x) => Math.max(most, Math.abs(x)), 0);
 const deviation = (values: readonly number[], centre = mean(values)): number =>
   Math.sqrt(mean(values.map((value) => (value - centre) * (value - centre))));
 
 /** For each trajectory, the largest size over the times. */
 const peaks = (series: readonly number[][]): number[] =>
-  series[0].map((_, trajectory) => largest(series.map((values) => values[trajectory])));
+  series[0].map((_, trajectory) => largestMagnitude(series.map((values) => values[trajectory])));
 
 function energyDrift({ values }: Trial, names: readonly string[]): number {
   const [drift, kinetic] = ["drift", "kinetic"].map((name) => values[names.indexOf(name)]);
-  return drift && kinetic ? median(peaks(drift)) / (largest(kinetic.map(mean)) || 1) : 0;
+  return drift && kinetic ? median(peaks(drift)) / (largestMagnitude(kinetic.map(mean)) || 1) : 0;
 }
 
 /** The part of the means' difference that is no noise, and the median difference of the early trajectories. */
@@ -51,7 +50,7 @@ function differences(coarse: Trial, fine: Trial, names: readonly string[], early
     if (!/^(population|expectation|dipole|response)/.test(name) || name.endsWith(" + weight")) continue;
     const series = fine.values[column];
     const centre = mean(series[0]);
-    const size = Math.max(1e-9 * Math.abs(centre), largest(series.map((values) => deviation(values, centre))));
+    const size = Math.max(1e-9 * Math.abs(centre), largestMagnitude(series.map((values) => deviation(values, centre))));
     const scale = name.startsWith("population") ? 1 : size || 1;
     const gaps = series.map((values, time) => values.map((x, at) => (x - coarse.values[column][time][at]) / scale));
     for (const gap of gaps)

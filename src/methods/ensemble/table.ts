@@ -1,5 +1,6 @@
 // An ensemble's tally, read as means with standard errors, and as the fields of a result.
 
+import { largestMagnitude } from "../../model/lists.ts";
 import { TALLY_HEAD } from "../../../bindings/swarm.ts";
 import { Tensor } from "../../../bindings/tensor.ts";
 import { InputError } from "../../model/errors.ts";
@@ -8,14 +9,14 @@ import type { Model } from "../../model/model.ts";
 import type { Findings } from "../../model/result.ts";
 import type { EdgeWeight } from "../../tensor/wavefunction.ts";
 
-export interface Estimate {
+interface Estimate {
   mean: number[];
   /** Its standard error. */
   error: number[];
 }
 
 /** The largest error of a series is seldom more than this many standard errors. */
-export const COVERAGE = 3;
+const COVERAGE = 3;
 
 /**
  * Columns are known by their names, and one that is missing is 0. A column `c` beside `c + weight` stands for its mean
@@ -169,8 +170,6 @@ export const edgesIn = ({ space }: Model, table: Table): EdgeWeight[] =>
     momentum: table.moments(`momentum ${mode}`)[0].mean,
   }));
 
-export const peak = (values: readonly number[]): number =>
-  values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
 
 /** The result's series. Its error is that of sampling alone; a response's is relative to its largest value. */
 export function findingsOf(model: Model, table: Table): Findings & { error: NonNullable<Findings["error"]> } {
@@ -178,8 +177,8 @@ export function findingsOf(model: Model, table: Table): Findings & { error: NonN
   const standardErrors = meansOf(model, table, "error");
   const { populations = [], response } = standardErrors;
   const largest = response
-    ? peak(response) / (peak(means.response ?? []) || 1)
-    : peak([...populations, ...Object.values(standardErrors.autocorrelation ?? {})].map(peak));
+    ? largestMagnitude(response) / (largestMagnitude(means.response ?? []) || 1)
+    : largestMagnitude([...populations, ...Object.values(standardErrors.autocorrelation ?? {})].map(largestMagnitude));
   const time = [...table.times];
   return {
     time,

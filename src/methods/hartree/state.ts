@@ -15,7 +15,7 @@ import type { EdgeWeight, Wavefunction } from "../../tensor/wavefunction.ts";
 export const TAIL = { logAmplitude: 0, bound: 1, length: 2 } as const;
 const MODES_AT_ONCE = 1024;
 
-export const exponential = ({ re, im }: Complex): Complex => scaled(phase(im), exp(re));
+const exponential = ({ re, im }: Complex): Complex => scaled(phase(im), exp(re));
 
 export class HartreeState implements Wavefunction {
   constructor(

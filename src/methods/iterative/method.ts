@@ -1,6 +1,7 @@
 // Levels by iterative diagonalisation with state-averaged MCTDH. They converge from the bottom up as blocks are added,
 // but only as far as the counts allow, so a level's error includes its distance from a run with fewer functions.
 
+import { sum } from "../../model/lists.ts";
 import { multiply } from "../../../bindings/linalg.ts";
 import { scope } from "../../../bindings/memory.ts";
 import type { Tensor } from "../../../bindings/tensor.ts";
@@ -56,7 +57,7 @@ function readSettings(model: Model, request: Request): Settings {
   const { names } = model.space;
   const spec = model.job.iteration ?? {};
   const levels = scope(() => meanFieldLevels(model).map(({ values }) => values[1] - values[0] || 0));
-  const quantum = levels.reduce((sum, first) => sum + first) / levels.length || 1;
+  const quantum = sum(levels) / levels.length || 1;
   const tolerance = request.tolerance ?? DEFAULT_ACCURACY * quantum;
   const isOwn = request.tolerance === undefined;
   return {

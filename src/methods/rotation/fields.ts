@@ -74,7 +74,7 @@ const NEARLY_LINEAR = 100;
 /** The cap of the potential, in quanta of the fastest mode. */
 const CEILING_QUANTA = 25;
 
-export const rowsIn = (tensor: Tensor): Tensor[] =>
+const rowsIn = (tensor: Tensor): Tensor[] =>
   Array.from({ length: tensor.shape[0] }, (_, row) => tensor.slice(0, row, 1));
 
 /** An expression in the normal coordinates, as a function from [modes, points] to [1, points]. */

@@ -63,7 +63,7 @@ export function strengthsBetween(
 }
 
 /** What the list leaves out is taken for rigid symmetric tops. */
-export interface Unlisted {
+interface Unlisted {
   /** Descending. */
   constants: readonly number[];
   /** The mean nuclear spin weight of a rotational state. */

@@ -10,7 +10,7 @@ import { Davidson, guarded } from "../eigen/davidson.ts";
 import type { Pieces } from "../eigen/solver.ts";
 import type { Eigenstates } from "../vibrations/eigenstates.ts";
 
-export interface Problem {
+interface Problem {
   /** The operator times columns. */
   apply(columns: Tensor): Tensor;
   /** Roughly its diagonal. */
@@ -28,7 +28,7 @@ const MOST_ITERATIONS = 300;
 /** Of the largest element: the rounding noise between blocks of different symmetry. */
 const NOISE = 1e-12;
 
-export const isDense = (size: number, count: number): boolean => size <= APPLICATIONS * guarded(count);
+const isDense = (size: number, count: number): boolean => size <= APPLICATIONS * guarded(count);
 
 export const problemBytes = (size: number, count: number): number =>
   8 * size * (isDense(size, count) ? 5 * size : 16 * guarded(count));
@@ -50,7 +50,7 @@ function blocksOf(matrix: Tensor): number[][] {
 }
 
 /** Of a kept, symmetric matrix, which it frees. The vectors are kept. */
-export function* lowestOfMatrix(matrix: Tensor, count: number, fraction: number): Pieces<Eigenstates> {
+function* lowestOfMatrix(matrix: Tensor, count: number, fraction: number): Pieces<Eigenstates> {
   const size = matrix.shape[0];
   const found: { value: number; rows: number[]; vector: Float64Array }[] = [];
   for (const rows of blocksOf(matrix)) {

@@ -29,7 +29,7 @@ const lengthOf = (vector: Vector): number => Math.sqrt(dot(vector, vector));
 
 /** A column, once for each point. */
 const repeated = (column: Vector, points: number): Tensor =>
-  multiply(Tensor.from([column.length, 1], column), Tensor.from([1, points], new Float64Array(points).fill(1)));
+  multiply(Tensor.from([column.length, 1], column), Tensor.ones([1, points]));
 
 /** The lengths of the vectors, the cosines of their angles with the first, and their dihedrals from the second. */
 export class Polyspherical {

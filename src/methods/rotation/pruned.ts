@@ -1,5 +1,6 @@
 // Harmonic products under limits, and the Gauss-Hermite points within a sphere that holds them.
 
+import { sum } from "../../model/lists.ts";
 import { oscillatorDvr } from "../../../bindings/dvr.ts";
 import { scope } from "../../../bindings/memory.ts";
 import { PrunedTransform } from "../../../bindings/pruned.ts";
@@ -80,7 +81,7 @@ export function countPoints(limits: Limits): number {
       ),
     Array.from({ length: bins + 1 }, (_, bin) => Number(bin === 0)),
   );
-  return counts.reduce((sum, count) => sum + count);
+  return sum(counts);
 }
 
 export class Grid {

@@ -3,6 +3,7 @@
 // coordinates for each projection k of J on the first vector; then the k together (Tennyson and Sutcliffe, Mol. Phys. 58,
 // 1067 (1986)). A level's error is its distance from that of a coarser run.
 
+import { sum } from "../../model/lists.ts";
 import { legendreDvr, sineTransform } from "../../../bindings/dvr.ts";
 import { cos, mapBinary, pow } from "../../../bindings/elementary.ts";
 import {
@@ -287,7 +288,7 @@ export function* triatomicLevels(
   const { summary, potential } = model.source as Source;
   const molecule = new Triatomic(model, spec);
   const { frequencies } = summary;
-  const aim = tolerance ?? (DEFAULT_ACCURACY * frequencies.reduce((sum, frequency) => sum + frequency)) / 3;
+  const aim = tolerance ?? (DEFAULT_ACCURACY * sum(frequencies)) / 3;
   const mostBytes = Math.min(memory, tolerance === undefined ? USUAL_BYTES : Infinity);
   const first = tolerance === undefined ? RUNGS.usual : RUNGS.lowest;
   let [rung, coarse, lastChange, warnings] = [first, [] as Level[], Infinity, [] as string[]];

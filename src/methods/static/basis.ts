@@ -32,7 +32,7 @@ const INDEPENDENT = 1e-9;
 /** The side of a block of elements: a few of them stay in cache. */
 const TILE = 128;
 
-export const IDENTITY: Operator = [{ coefficient: ONE, factors: [], place: { path: "" } }];
+const IDENTITY: Operator = [{ coefficient: ONE, factors: [], place: { path: "" } }];
 
 const tilesOf = (count: number): [first: number, count: number][] =>
   Array.from({ length: Math.ceil(count / TILE) }, (_, tile) => [tile * TILE, Math.min(TILE, count - tile * TILE)]);

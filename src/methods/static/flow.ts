@@ -19,7 +19,7 @@ import { compilePlan } from "../../tensor/compile-plan.ts";
 import type { Work } from "./basis.ts";
 
 /** Gives a vector's rows at ascending times since the start, call after call. They are kept. */
-export type Flow = (times: readonly number[]) => Work<Tensor>;
+type Flow = (times: readonly number[]) => Work<Tensor>;
 
 /** Of the vector over the whole run. */
 const KRYLOV_ERROR = 1e-10;

@@ -4,6 +4,7 @@
 //   Theta = Re Tr prod (z z^+ - 1/2) M,   M_nn = exp(-b V_nn),   M_nm = -b V_nm M_nn.
 // The forces are the graph's own gradient of H. The term |z|^2 / b only turns an overall phase, and is left out of them.
 
+import { sequence } from "../../model/lists.ts";
 import { cos, exp, pow, sin } from "../../../bindings/elementary.ts";
 import { InputError } from "../../model/errors.ts";
 import type { Model } from "../../model/model.ts";
@@ -50,8 +51,6 @@ interface Bead {
   z: readonly { re: Node; im: Node }[];
 }
 
-const sequence = <Item>(length: number, item: (index: number) => Item): Item[] =>
-  Array.from({ length }, (_, index) => item(index));
 const variablesOf = ({ x, p, z }: Bead): Node[] => [...x, ...p, ...z.flatMap(({ re, im }) => [re, im])];
 
 /** The squared modulus of z on the occupied state: the larger root at which its population is 1. */

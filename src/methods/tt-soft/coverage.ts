@@ -1,6 +1,7 @@
 // Where the potential propagator must be accurate: a density and a window of points for each site. They are widened
 // whenever the wave function is about to leave them.
 
+import { sum } from "../../model/lists.ts";
 import { pow } from "../../../bindings/elementary.ts";
 import { Measure } from "../../tensor/train/round.ts";
 import { type Train, uniform } from "../../tensor/train/train.ts";
@@ -21,11 +22,10 @@ const MOST_DIVERGENCE = 4;
 const MARGIN = 1e-3;
 const LEAST_WEIGHT = 1e-20;
 
-export const total = (values: readonly number[]): number => values.reduce((a, b) => a + b, 0);
 
 export function normalised(values: readonly number[]): number[] {
-  const sum = total(values);
-  return sum > 0 ? values.map((value) => value / sum) : uniform(values.length);
+  const total = sum(values);
+  return total > 0 ? values.map((value) => value / total) : uniform(values.length);
 }
 
 /** The least part of a window that leaves out less than a weight, and a point more at each end. */
@@ -65,8 +65,8 @@ export class Coverage {
     const covered = densities.every((density, site) => {
       if (site === this.matrixAt) return true;
       const [{ first, end }, measure] = [this.#windows[site], this.measure.densities[site]];
-      const divergence = total(measure.map((weight, at) => (density[first + at] * density[first + at]) / weight));
-      return divergence <= MOST_DIVERGENCE && total(density.toSpliced(first, end - first)) <= this.outside;
+      const divergence = sum(measure.map((weight, at) => (density[first + at] * density[first + at]) / weight));
+      return divergence <= MOST_DIVERGENCE && sum(density.toSpliced(first, end - first)) <= this.outside;
     });
     if (covered) return this;
     const mixed = densities.map((density, site) => density.map((value, at) => (value + this.densities[site][at]) / 2));

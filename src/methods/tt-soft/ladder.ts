@@ -1,6 +1,7 @@
 // Ever finer runs on a train. Each lowers the threshold, shortens the step and raises the cap on the ranks if that was
 // near, so that the difference between two runs shows all three errors.
 
+import { sum } from "../../model/lists.ts";
 import type { Carry } from "../../model/carry.ts";
 import type { Model } from "../../model/model.ts";
 import type { Ladder, Propagator, Request } from "../method.ts";
@@ -34,7 +35,7 @@ export function trainBytes(sizes: readonly number[], mostRank: number): number {
   const cores = sizes.map(
     (size, site) => Math.min(lefts[site], size * rights[site]) * size * Math.min(rights[site], size * lefts[site]),
   );
-  return 16 * (6 * cores.reduce((a, b) => a + b) + 2 * mostRank * cores.reduce((a, b) => Math.max(a, b)));
+  return 16 * (6 * sum(cores) + 2 * mostRank * cores.reduce((a, b) => Math.max(a, b)));
 }
 
 export class SoftLadder implements Ladder {

@@ -55,7 +55,7 @@ export class TrainOperator {
       order.map((mode) =>
         mode === space.electronic
           ? Tensor.identity(sizes[mode]).reshape(sizes[mode] * sizes[mode])
-          : Tensor.from([sizes[mode]], new Float64Array(sizes[mode]).fill(1)),
+          : Tensor.ones([sizes[mode]]),
       ),
     );
     for (const clock of new Set(couplings.map((term) => term.clock)))

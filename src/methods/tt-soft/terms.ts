@@ -14,7 +14,7 @@ export interface StateTerm extends Term {
   states?: Tensor;
 }
 
-export interface SortedTerms {
+interface SortedTerms {
   /** By mode: those that act on it alone, and alike on all states. */
   own: Term[][];
   /** The other functions of the coordinates, and constants. */

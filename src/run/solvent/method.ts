@@ -1,5 +1,6 @@
 // Makes a method for a solute in a solvent of any other: a mean over snapshots, each of which is a whole run.
 
+import { distance } from "../../model/distance.ts";
 import type { Tensor } from "../../../bindings/tensor.ts";
 import { ensembleOf, isSized, Sampler, type Source } from "../../methods/ensemble/sampler.ts";
 import {
@@ -20,7 +21,6 @@ import type { Model } from "../../model/model.ts";
 import type { Findings } from "../../model/result.ts";
 import { outputsOf, type Propagation } from "../../model/task.ts";
 import type { EdgeWeight } from "../../tensor/wavefunction.ts";
-import { distance } from "../estimate.ts";
 import type { Outcome } from "../pass.ts";
 import { subrun } from "../subrun.ts";
 import { coupled } from "./coupled.ts";
