@@ -1,89 +1,26 @@
 // Levels by iterative diagonalisation with state-averaged MCTDH. They converge from the bottom up as blocks are added,
 // but only as far as the counts allow, so a level's error includes its distance from a run with fewer functions.
 
-import { sum } from "../../model/lists.ts";
 import { multiply } from "../../../bindings/linalg.ts";
-import { scope } from "../../../bindings/memory.ts";
 import type { Tensor } from "../../../bindings/tensor.ts";
 import type { Carry } from "../../model/carry.ts";
 import { InputError } from "../../model/errors.ts";
 import type { Model } from "../../model/model.ts";
-import { meanFieldLevels } from "../eigen/mean-field.ts";
-import { firstLayout } from "../eigen/relaxation.ts";
 import { OuterLoop, type Pieces, PiecewiseSolver, type Solved } from "../eigen/solver.ts";
-import { layoutBytes, thinned } from "../mctdh/counts.ts";
+import { layoutBytes } from "../mctdh/counts.ts";
 import type { Layout } from "../mctdh/layout.ts";
 import { MctdhOperator } from "../mctdh/operator.ts";
-import { hasCounts, readLayout, writeLayout } from "../mctdh/settings.ts";
+import { hasCounts, writeLayout } from "../mctdh/settings.ts";
 import { MctdhState } from "../mctdh/state.ts";
 import type { Method, Request } from "../method.ts";
-import { readRotation } from "../rotation/settings.ts";
 import { reporting } from "../vibrations/eigenstates.ts";
-import { DEFAULT_ACCURACY, levelCount, refusal } from "../vibrations/primitives.ts";
+import { levelCount, refusal } from "../vibrations/primitives.ts";
 import { tooFewLevels } from "../vibrations/report.ts";
 import { firstBlock, orthogonalise, propagated } from "./blocks.ts";
+import { layoutAt, readSettings, type Settings } from "./settings.ts";
 import { bordered, labelsOf, ritzStates } from "./span.ts";
 
-const USUAL_PACKETS = 8;
 const MOST = { blocks: 100, rounds: 8 };
-/** The part by which the counts grow in a round. */
-const GROWTH = 0.25;
-
-interface Settings {
-  packets: number;
-  beta: number;
-  time: number;
-  blocks: number | undefined;
-  /** The levels that must converge. The others serve rotation as a basis. */
-  needed: number;
-  /** Whether the counts are the job's. */
-  given: boolean;
-  tolerance: number;
-  /** Of a step. An energy's error is quadratic in it. */
-  accuracy: number;
-}
-
-const neededOf = (model: Model): number =>
-  Math.min(levelCount(model), model.job.rotation ? readRotation(model).bands.to + 1 : Infinity);
-
-const packetsOf = (model: Model): number =>
-  model.space.names.whole(
-    model.job.iteration?.packets ?? Math.max(USUAL_PACKETS, neededOf(model)),
-    "iteration.packets",
-  );
-
-/** The paper's times, 100 and 50 au, are about the inverse of its molecule's mean quantum, and half of that. */
-function readSettings(model: Model, request: Request): Settings {
-  const { names } = model.space;
-  const spec = model.job.iteration ?? {};
-  const levels = scope(() => meanFieldLevels(model).map(({ values }) => values[1] - values[0] || 0));
-  const quantum = sum(levels) / levels.length || 1;
-  const tolerance = request.tolerance ?? DEFAULT_ACCURACY * quantum;
-  const isOwn = request.tolerance === undefined;
-  return {
-    packets: packetsOf(model),
-    beta: names.positive(spec.beta ?? 1 / quantum, "iteration.beta", ["time"]),
-    time: names.positive(spec.time ?? 0.5 / quantum, "iteration.time", ["time"]),
-    blocks: isOwn && spec.blocks !== undefined ? names.whole(spec.blocks, "iteration.blocks") : undefined,
-    needed: neededOf(model),
-    given: isOwn && hasCounts(model),
-    tolerance,
-    accuracy: names.positive(
-      (isOwn && model.job.mctdh?.accuracy) || Math.min(1e-3, 0.05 * Math.sqrt(tolerance / quantum)),
-      "mctdh.accuracy",
-      [],
-    ),
-  };
-}
-
-function layoutAt(model: Model, given: boolean, round: number): Layout {
-  const packets = packetsOf(model);
-  if (given) return round === 0 ? thinned(readLayout(model, packets)) : readLayout(model, packets);
-  return firstLayout({ ...model, task: { kind: "levels", count: packets } }).recounted(
-    (count) => count + (round + 1) * Math.max(1, Math.round(GROWTH * count)),
-  );
-}
-
 const bytesOf = (layout: Layout, blocks: number): number =>
   layoutBytes(layout) + 16 * 5 * blocks * (layout.entries.cores + layout.entries.functions);
 
