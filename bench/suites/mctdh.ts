@@ -1,9 +1,9 @@
 // The three MCTDH integrators at one accuracy, and the tree method on the same star.
 
-import { distance } from "../../src/model/distance.ts";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { readJob } from "../../src/formats/read.ts";
+import { distance } from "../../src/model/distance.ts";
 import type { Job } from "../../src/model/job.ts";
 import { run } from "../../src/run/run.ts";
 import { ROOT, ratio, type SuiteOptions, type Table, time } from "../harness.ts";

@@ -1,7 +1,7 @@
 // All the passes of a run: with a tolerance, ever finer ones; else a single one, and a coarser one for its error.
 
-import { distance } from "../model/distance.ts";
 import { withMemory } from "../../bindings/memory.ts";
+import { distance } from "../model/distance.ts";
 import type { Model } from "../model/model.ts";
 import type { Choice } from "./choose.ts";
 import {

@@ -91,12 +91,6 @@ export function residualDirections(
   return { rates: values.slice(0, room).map((value) => value / gain), directions };
 }
 
-/** Adds up to `count` empty functions on the centre's side of a bond, from its residual. */
-function grow(environments: Environments, split: Split, node: number, leg: number, count: number): Split {
-  const residual = count > 0 ? residualDirections(environments, split, node, leg) : undefined;
-  return residual ? enlarged(split, residual.directions(Math.min(count, residual.rates.length))) : split;
-}
-
 /**
  * Adds up to `count` empty functions on the centre's side of a bond, if the couplings across it lead more than `share`
  * of their result out of the present ones. This asks nothing of the far side, so it can open a path of several bonds

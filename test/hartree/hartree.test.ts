@@ -1,9 +1,9 @@
 // The Hartree methods against closed forms, the full grid, and tables from an independent integration (DOP853).
 
-import { distance } from "../../src/model/distance.ts";
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { readJob, run } from "../../src/index.ts";
+import { distance } from "../../src/model/distance.ts";
 
 const LAMBDA = 0.111803;
 const METHODS = ["tdh", "x-tdh"];

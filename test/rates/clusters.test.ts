@@ -1,8 +1,8 @@
 // CC-TDSCF against the full grid where it is exact, and against a separately coded projection where it is not.
 
-import { distance } from "../../src/model/distance.ts";
 import { describe, expect, test } from "vitest";
 import { run } from "../../src/index.ts";
+import { distance } from "../../src/model/distance.ts";
 import { withVibrations } from "../../validation/rates/eckart.ts";
 
 const oscillator = (points) => ({ basis: "oscillator", points });

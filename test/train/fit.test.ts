@@ -1,8 +1,8 @@
 // Potentials that are known only by cross approximation.
 
-import { distance } from "../../src/model/distance.ts";
 import { describe, expect, test } from "vitest";
 import { run } from "../../src/index.ts";
+import { distance } from "../../src/model/distance.ts";
 
 const names = (count) => Array.from({ length: count }, (_, k) => `x${k}`);
 

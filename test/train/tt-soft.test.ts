@@ -1,8 +1,8 @@
 // tt-soft against the full grid, which shares neither its integrator nor its storage, and against closed forms.
 
-import { distance } from "../../src/model/distance.ts";
 import { describe, expect, test } from "vitest";
 import { run } from "../../src/index.ts";
+import { distance } from "../../src/model/distance.ts";
 import { expectSameBitsAfterResume } from "../survive/same-bits.ts";
 
 const oscillator = (points) => ({ basis: "oscillator", points });

@@ -1,8 +1,8 @@
 // A trajectory method's dynamics as a source of samples.
 
-import { largestMagnitude } from "../../model/lists.ts";
 import { LANES } from "../../../bindings/machine.ts";
 import { runSwarm, type Stretch } from "../../../bindings/swarm.ts";
+import { largestMagnitude } from "../../model/lists.ts";
 import type { Model } from "../../model/model.ts";
 import type { Findings } from "../../model/result.ts";
 import { outputsOf, type Propagation } from "../../model/task.ts";

@@ -1,9 +1,9 @@
 // Finds the step: a few trajectories run with ever halved steps, until their means agree. Chaos parts any two runs of a
 // trajectory in the end and hides the step's error in noise, so early agreement and a kept energy are asked for too.
 
-import {largestMagnitude,  mean } from "../../model/lists.ts";
 import { scope } from "../../../bindings/memory.ts";
 import { type Launch, type Program, runSwarm, type Stretch } from "../../../bindings/swarm.ts";
+import { largestMagnitude, mean } from "../../model/lists.ts";
 import { divided, stepsOf } from "./mesh.ts";
 
 export interface Pace {

@@ -1,10 +1,10 @@
 // An ensemble's tally, read as means with standard errors, and as the fields of a result.
 
-import { largestMagnitude } from "../../model/lists.ts";
 import { TALLY_HEAD } from "../../../bindings/swarm.ts";
 import { Tensor } from "../../../bindings/tensor.ts";
 import { InputError } from "../../model/errors.ts";
 import type { Means } from "../../model/keys/trajectories.ts";
+import { largestMagnitude } from "../../model/lists.ts";
 import type { Model } from "../../model/model.ts";
 import type { Findings } from "../../model/result.ts";
 import type { EdgeWeight } from "../../tensor/wavefunction.ts";
@@ -169,7 +169,6 @@ export const edgesIn = ({ space }: Model, table: Table): EdgeWeight[] =>
     position: table.moments(`position ${mode}`)[0].mean,
     momentum: table.moments(`momentum ${mode}`)[0].mean,
   }));
-
 
 /** The result's series. Its error is that of sampling alone; a response's is relative to its largest value. */
 export function findingsOf(model: Model, table: Table): Findings & { error: NonNullable<Findings["error"]> } {

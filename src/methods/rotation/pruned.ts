@@ -1,10 +1,10 @@
 // Harmonic products under limits, and the Gauss-Hermite points within a sphere that holds them.
 
-import { sum } from "../../model/lists.ts";
 import { oscillatorDvr } from "../../../bindings/dvr.ts";
 import { scope } from "../../../bindings/memory.ts";
 import { PrunedTransform } from "../../../bindings/pruned.ts";
 import { Tensor } from "../../../bindings/tensor.ts";
+import { sum } from "../../model/lists.ts";
 
 export interface Limits {
   frequencies: readonly number[];

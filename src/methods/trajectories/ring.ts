@@ -4,9 +4,9 @@
 //   Theta = Re Tr prod (z z^+ - 1/2) M,   M_nn = exp(-b V_nn),   M_nm = -b V_nm M_nn.
 // The forces are the graph's own gradient of H. The term |z|^2 / b only turns an overall phase, and is left out of them.
 
-import { sequence } from "../../model/lists.ts";
 import { cos, exp, pow, sin } from "../../../bindings/elementary.ts";
 import { InputError } from "../../model/errors.ts";
+import { sequence } from "../../model/lists.ts";
 import type { Model } from "../../model/model.ts";
 import type { Operator } from "../../model/operator.ts";
 import { readTemperature } from "../../model/temperature.ts";

@@ -1,8 +1,8 @@
 // Where the potential propagator must be accurate: a density and a window of points for each site. They are widened
 // whenever the wave function is about to leave them.
 
-import { sum } from "../../model/lists.ts";
 import { pow } from "../../../bindings/elementary.ts";
+import { sum } from "../../model/lists.ts";
 import { Measure } from "../../tensor/train/round.ts";
 import { type Train, uniform } from "../../tensor/train/train.ts";
 
@@ -21,7 +21,6 @@ const MOST_DIVERGENCE = 4;
 /** A new window leaves out this part of the weight that it may. */
 const MARGIN = 1e-3;
 const LEAST_WEIGHT = 1e-20;
-
 
 export function normalised(values: readonly number[]): number[] {
   const total = sum(values);

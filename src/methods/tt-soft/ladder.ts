@@ -1,8 +1,8 @@
 // Ever finer runs on a train. Each lowers the threshold, shortens the step and raises the cap on the ranks if that was
 // near, so that the difference between two runs shows all three errors.
 
-import { sum } from "../../model/lists.ts";
 import type { Carry } from "../../model/carry.ts";
+import { sum } from "../../model/lists.ts";
 import type { Model } from "../../model/model.ts";
 import type { Ladder, Propagator, Request } from "../method.ts";
 import type { Densities } from "./coverage.ts";

@@ -1,6 +1,5 @@
 // Makes a method for a solute in a solvent of any other: a mean over snapshots, each of which is a whole run.
 
-import { distance } from "../../model/distance.ts";
 import type { Tensor } from "../../../bindings/tensor.ts";
 import { ensembleOf, isSized, Sampler, type Source } from "../../methods/ensemble/sampler.ts";
 import {
@@ -16,6 +15,7 @@ import {
 import { withAbsorption } from "../../methods/kick/absorption.ts";
 import type { Method, Request } from "../../methods/method.ts";
 import { distinct, unrecorded } from "../../methods/unrecorded.ts";
+import { distance } from "../../model/distance.ts";
 import { SAMPLING_METHODS } from "../../model/keys/trajectories.ts";
 import type { Model } from "../../model/model.ts";
 import type { Findings } from "../../model/result.ts";
