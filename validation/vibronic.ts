@@ -18,11 +18,14 @@ async function linesOf({ time = [], response = [] }: Result): Promise<{ energy: 
   return lines.map(({ energy, intensity }) => ({ energy: EV * energy, intensity }));
 }
 
+/** The references are normalised as Lively et al. do it, to twice the cross section. */
+const AS_PUBLISHED = 2;
+
 async function* onSurfaces(): AsyncGenerator<Check> {
   const job = { ...(await example("h2-1d-surfaces")), trajectories: 20_000 };
   const same = { source: "a separate program with the same method", unit: "eV" };
   const mean = await run(job);
-  const peaks = peaksOf(mean, 2).slice(0, 4);
+  const peaks = peaksOf(mean, 1).slice(0, 4);
   yield {
     name: "mean surface, peaks",
     value: peaks.map(({ energy }) => energy),
@@ -32,7 +35,7 @@ async function* onSurfaces(): AsyncGenerator<Check> {
   };
   yield {
     name: "mean surface, heights",
-    value: peaks.map(({ height }) => height),
+    value: peaks.map(({ height }) => AS_PUBLISHED * height),
     reference: [5.1, 6.3, 5.7, 4.7],
     tolerance: 0.2,
     relative: true,
@@ -41,8 +44,8 @@ async function* onSurfaces(): AsyncGenerator<Check> {
   };
   const { energy = [], crossSection = [] } = mean.absorption ?? {};
   const dip = Math.min(...crossSection.filter((_, at) => EV * energy[at] > 8.9 && EV * energy[at] < 9.1));
-  yield { name: "mean surface, false dip", value: dip, reference: -0.4, tolerance: 0.2, ...same, unit: "bohr^2" };
-  const initial = peaksOf(await run({ ...job, kick: job.kick && { ...job.kick, surface: "initial" } }), 0.5);
+  yield { name: "mean surface, false dip", value: AS_PUBLISHED * dip, reference: -0.4, tolerance: 0.2, ...same, unit: "bohr^2" };
+  const initial = peaksOf(await run({ ...job, kick: job.kick && { ...job.kick, surface: "initial" } }), 0.25);
   const top = initial.indexOf(initial.toSorted((a, b) => b.height - a.height)[0]);
   const value = initial.slice(top - 1, top + 2).map((peak) => peak.energy);
   yield { name: "initial surface, peaks", value, reference: [9.53, 9.89, 10.18], tolerance: 0.03, ...same };

@@ -94,7 +94,8 @@ test("a line has the height of its Lorentzian, and emission is negative", async 
     kick: { dipole: "1.5 * (|1><2| + |2><1|)", from: 0.39, to: 0.41, points: 3 },
     propagate: { until: 2000, every: 1 },
   };
-  const height = (8 * Math.PI * 0.4 * 2.25 * 0.999) / (3 * 137.036 * (Math.log(1000) / 2000));
+  // A Lorentzian of the area 4 pi^2 w mu^2 / 3c.
+  const height = (4 * Math.PI * 0.4 * 2.25 * 0.999) / (3 * 137.036 * (Math.log(1000) / 2000));
   const [up, down] = [await run(job), await run({ ...job, kick: { ...job.kick, eigenstate: 1 } })];
   expectNear(
     [up, down].map(({ absorption }) => absorption.crossSection[1] / height),

@@ -1,5 +1,5 @@
 // The cross section from the dipole's response R(t) to a kick (Lively et al., J. Phys. Chem. Lett. 12, 3074 (2021)):
-// I(w) = -(8 pi w / 3 c) Im int exp(i w t) R(t) W(t) dt.
+// sigma(w) = -(4 pi w / 3 c) Im int exp(i w t) R(t) W(t) dt. The paper has 8 pi, which is twice the sum rule.
 
 import { pow } from "../../../bindings/elementary.ts";
 import { scope } from "../../../bindings/memory.ts";
@@ -54,7 +54,7 @@ export function withAbsorption(model: Model, findings: Findings): Findings {
     const step = (to - from) / (points - 1);
     const sums = scope(() => Array.from(fourierSum(lags, Tensor.from([lags.length], signal), from, step, points).im));
     const energy = sums.map((_, k) => from + k * step);
-    return { energy, crossSection: sums.map((sum, k) => (-8 * Math.PI * energy[k] * sum) / (3 * LIGHT)) };
+    return { energy, crossSection: sums.map((sum, k) => (-4 * Math.PI * energy[k] * sum) / (3 * LIGHT)) };
   };
   const highest = Math.PI / lags[1];
   const { energy, crossSection } = spectrum(0, highest, Math.max(64, 2 * lags.length));
