@@ -44,7 +44,14 @@ async function* onSurfaces(): AsyncGenerator<Check> {
   };
   const { energy = [], crossSection = [] } = mean.absorption ?? {};
   const dip = Math.min(...crossSection.filter((_, at) => EV * energy[at] > 8.9 && EV * energy[at] < 9.1));
-  yield { name: "mean surface, false dip", value: AS_PUBLISHED * dip, reference: -0.4, tolerance: 0.2, ...same, unit: "bohr^2" };
+  yield {
+    name: "mean surface, false dip",
+    value: AS_PUBLISHED * dip,
+    reference: -0.4,
+    tolerance: 0.2,
+    ...same,
+    unit: "bohr^2",
+  };
   const initial = peaksOf(await run({ ...job, kick: job.kick && { ...job.kick, surface: "initial" } }), 0.25);
   const top = initial.indexOf(initial.toSorted((a, b) => b.height - a.height)[0]);
   const value = initial.slice(top - 1, top + 2).map((peak) => peak.energy);

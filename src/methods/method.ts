@@ -73,6 +73,8 @@ export interface Ladder {
   learn(shorterSteps: boolean): void;
   /** After `learn`: the least that the last run's error may be of the one before, where the method knows it. */
   readonly leastRatio?: number;
+  /** The least that the distance of two runs is believed to be, as a part of the distance before. */
+  readonly leastDrop?: number;
   /** Goes on with the same model on larger grids. A ladder without this is climbed again from the bottom. */
   rebase?(model: Model): void;
   /** For checkpoints: all that `next` and `learn` change, but the run itself. It is called before `next`. */

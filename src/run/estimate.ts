@@ -1,5 +1,6 @@
 // The error of a run, from its differences from coarser ones.
 
+import type { Ladder } from "../methods/method.ts";
 import { distance } from "../model/distance.ts";
 import type { Findings } from "../model/result.ts";
 
@@ -13,7 +14,10 @@ const SCATTER_FACTOR = 0.9;
  * The error of the last of two or more ever finer runs. If errors shrink by a ratio q from run to run and all point
  * the same way, what remains is the rest of a geometric series: q / (1 - q) times the last distance.
  */
-export function extrapolatedError(runs: readonly Findings[], leastRatio = LEAST_RATIO): number {
+export function extrapolatedError(
+  runs: readonly Findings[],
+  { leastRatio = LEAST_RATIO, leastDrop = 0.1 }: Pick<Ladder, "leastRatio" | "leastDrop"> = {},
+): number {
   const [finest, finer, coarse] = runs.toReversed();
   const last = distance(finest, finer);
   if (!coarse) return (last * MOST_RATIO) / (1 - MOST_RATIO);
@@ -24,5 +28,5 @@ export function extrapolatedError(runs: readonly Findings[], leastRatio = LEAST_
   const drift = Math.max(0, Math.min(1, (distance(finest, coarse) - before) / last || 0));
   const factor = Math.min(series, SCATTER_FACTOR + drift * drift * Math.max(0, series - SCATTER_FACTOR));
   // Two runs can agree by accident, so a sudden drop is believed only in part.
-  return factor * Math.max(last, 0.1 * before);
+  return factor * Math.max(last, leastDrop * before);
 }

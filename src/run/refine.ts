@@ -76,7 +76,7 @@ export class Refinement {
     if (own?.kind === "bound") this.#error = { ...own, estimate: rest };
     else if (this.#passes > 1)
       this.#error = {
-        estimate: (timeDependent ? FIELD_MARGIN : 1) * extrapolatedError(this.#runs, this.ladder.leastRatio) + rest,
+        estimate: (timeDependent ? FIELD_MARGIN : 1) * extrapolatedError(this.#runs, this.ladder) + rest,
         kind: "comparison",
       };
   }

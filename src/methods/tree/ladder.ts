@@ -30,6 +30,8 @@ function withRank(branch: Branch, rank: number): Branch {
 }
 
 export class TreeLadder implements Ladder {
+  /** The errors of ranks and of steps fall at different rates, and the slower may hide until the faster has gone. */
+  readonly leastDrop = 0.3;
   #model: Model;
   #request: Request;
   #tolerance: number;
