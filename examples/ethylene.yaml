@@ -100,3 +100,4 @@ operators:
 
 hamiltonian: (1 cm-1) * (harmonic/2 + cubic + quartic)
 levels: 10
+tolerance: 0.3 cm-1

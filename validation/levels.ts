@@ -97,7 +97,7 @@ export default async function* (): AsyncGenerator<Check> {
   const sevenQuanta = absolute([9837.410918, 361.019725, 361.019725, 723.386598, 723.386598, 724.03496, 900.715289]);
   const [ch3cn, heatBath] = [example("ch3cn"), "Fetherolf and Berkelbach, J. Chem. Phys. 154, 074104 (2021)"];
   yield compared("acetonitrile, VCI with 7 quanta", { ...ch3cn, vci: { quanta: 7 } }, sevenQuanta, 1e-4, heatBath);
-  yield compared("ethylene to 0.2 cm-1", { ...example("ethylene"), tolerance: "0.2 cm-1" }, ETHYLENE, 0.1, heatBath);
+  yield compared("ethylene to 0.3 cm-1", example("ethylene"), ETHYLENE, 0.1, heatBath);
   const adaptive = "Odunlami et al., J. Chem. Phys. 146, 214108 (2017)";
   yield compared(
     "acetonitrile, 70 levels to 0.05 cm-1",
