@@ -18,19 +18,23 @@ const CAUSES: Record<string, string> = {
 
 const codeOf = (error: unknown): string => (error as NodeJS.ErrnoException).code ?? "";
 
+const unreadable = (error: unknown, file: string): InputError =>
+  new InputError(CAUSES[codeOf(error)] ?? (error as Error).message, { file });
+
 export function readBytes(file: string): Uint8Array {
   try {
     return readFileSync(file);
   } catch (error) {
-    throw new InputError(CAUSES[codeOf(error)] ?? (error as Error).message, { file });
+    throw unreadable(error, file);
   }
 }
 
 function statsOf(file: string): Stats | undefined {
   try {
     return statSync(file);
-  } catch {
-    return undefined;
+  } catch (error) {
+    if (["ENOENT", "ENOTDIR"].includes(codeOf(error))) return undefined;
+    throw unreadable(error, file);
   }
 }
 

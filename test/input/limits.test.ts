@@ -1,7 +1,7 @@
 // Past each limit of docs/limits.md the command refuses, within a small heap and a time that only a hang would reach.
 
 import { spawnSync } from "node:child_process";
-import { mkdtempSync, rmSync, truncateSync, writeFileSync } from "node:fs";
+import { mkdtempSync, rmSync, symlinkSync, truncateSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
@@ -63,6 +63,12 @@ test("the limit on a file's size", () => {
   writeFileSync(join(folder, "large.log"), "");
   truncateSync(join(folder, "large.log"), 1e9);
   expectRefusal("large.log", /may have 250 MB/);
+});
+
+test("a named file that cannot be reached is not taken for a missing one", () => {
+  symlinkSync("loop", join(folder, "loop"));
+  writeFileSync(join(folder, "job.yaml"), `${JOB}restart: { file: loop }`);
+  expectRefusal("job.yaml", /ELOOP/);
 });
 
 test("a job in the library may not contain itself", async () => {
