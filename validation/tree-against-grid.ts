@@ -1,6 +1,7 @@
 // A tree that is refined to a tolerance, against the full grid, on small models of many kinds.
 
 import { type Job, type Result, run } from "../src/index.ts";
+import { ROTORS } from "../test/tolerance/models.ts";
 import type { Check } from "./harness/check.ts";
 
 const TOLERANCES = [2e-2, 1e-3, 5e-5];
@@ -86,14 +87,7 @@ const MODELS: Record<string, Job> = {
     ],
     propagate: { until: 80, every: 8 },
   },
-  "rotors in a row": {
-    modes: Object.fromEntries([..."abcd"].map((q) => [q, { basis: "legendre", points: 8 }])),
-    hamiltonian: [
-      ...[..."abcd"].map((q) => `0.2 * j2(${q})`),
-      "-0.9 * (cos(a) * cos(b) + cos(b) * cos(c) + cos(c) * cos(d)) - 0.7 * cos(a)",
-    ],
-    propagate: { until: 12, every: 0.4 },
-  },
+  "rotors in a row": ROTORS,
 };
 
 function largestError(result: Result, exact: Result): number {

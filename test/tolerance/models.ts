@@ -87,3 +87,13 @@ export function largestDifference(a: Result, b: Result): number {
     ...x.re.map((re, i) => Math.hypot(re - y.re[i], x.im[i] - y.im[i])),
   );
 }
+
+/** Four dipoles in a row, whose passes agree before they have converged. */
+export const ROTORS: Job = {
+  modes: Object.fromEntries([..."abcd"].map((q) => [q, { basis: "legendre", points: 8 }])),
+  hamiltonian: [
+    ...[..."abcd"].map((q) => `0.2 * j2(${q})`),
+    "-0.9 * (cos(a) * cos(b) + cos(b) * cos(c) + cos(c) * cos(d)) - 0.7 * cos(a)",
+  ],
+  propagate: { until: 12, every: 0.4 },
+};

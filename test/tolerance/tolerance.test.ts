@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { frames, run } from "../../src/index.ts";
-import { chainError, largestDifference, oscillatorChain, randomVibronic } from "./models.ts";
+import { chainError, largestDifference, oscillatorChain, ROTORS, randomVibronic } from "./models.ts";
 
 const exactly = (job) => run(job, { method: "grid", tolerance: 1e-7 });
 const modesOf = (shape) => (typeof shape === "string" ? [shape] : shape.of.flatMap(modesOf));
@@ -134,15 +134,7 @@ describe("the grids", () => {
 });
 
 test("a sudden agreement of two passes does not end the search too soon", async () => {
-  const job = {
-    modes: Object.fromEntries([..."abcd"].map((q) => [q, { basis: "legendre", points: 8 }])),
-    hamiltonian: [
-      ...[..."abcd"].map((q) => `0.2 * j2(${q})`),
-      "-0.9 * (cos(a) * cos(b) + cos(b) * cos(c) + cos(c) * cos(d)) - 0.7 * cos(a)",
-    ],
-    propagate: { until: 12, every: 0.4 },
-  };
-  const { re, im } = (await run(job, { method: "grid" })).autocorrelation;
-  const { autocorrelation: own } = await run(job, { method: "tree", tolerance: 5e-5 });
+  const { re, im } = (await run(ROTORS, { method: "grid" })).autocorrelation;
+  const { autocorrelation: own } = await run(ROTORS, { method: "tree", tolerance: 5e-5 });
   expect(Math.max(...re.map((_, at) => Math.hypot(re[at] - own.re[at], im[at] - own.im[at])))).toBeLessThan(5e-5);
 });

@@ -3,6 +3,7 @@
 
 import { magnitude } from "../../../bindings/complex.ts";
 import { scope } from "../../../bindings/memory.ts";
+import { sum } from "../../model/lists.ts";
 import type { Model } from "../../model/model.ts";
 import type { ModeFactor } from "../../model/operator.ts";
 import type { Branch } from "../../tensor/tree.ts";
@@ -62,7 +63,7 @@ function linksOf({ space, hamiltonian }: Model, densities: Densities): Links {
 
 /** From each mode on to the one most strongly linked with those before, beginning with the least linked. */
 function grown(links: Links): number[] {
-  const degrees = links.map((others) => [...others.values()].reduce((a, b) => a + b, 0));
+  const degrees = links.map((others) => sum([...others.values()]));
   const gains = degrees.map((degree) => -degree);
   const open = new Set(links.keys());
   const order: number[] = [];

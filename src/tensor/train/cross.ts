@@ -5,6 +5,7 @@ import { svd } from "../../../bindings/linalg.ts";
 import { scope } from "../../../bindings/memory.ts";
 import type { Tensor } from "../../../bindings/tensor.ts";
 import { maxVolume } from "../../../bindings/train.ts";
+import { sum } from "../../model/lists.ts";
 import { type Accuracy, reversed } from "./round.ts";
 import { drawn, entries, type Points, ranksOf, release, type Train, uniform } from "./train.ts";
 
@@ -110,7 +111,7 @@ export function cross(sizes: readonly number[], box: BlackBox, goal: CrossGoal):
       const train = scope(() => sweep(count % 2 === 0, worst, strictness));
       const tried = trial(train);
       const [before, { largest }] = [size, tried];
-      [worst, size] = [tried.worst, ranksOf(train).reduce((a, b) => a + b, 0)];
+      [worst, size] = [tried.worst, sum(ranksOf(train))];
       // Ranks that have settled short of the goal were cut too early. While they grow, so does hope.
       if (size <= 1.05 * before) [strictness, idle] = [strictness / 4, idle + 1];
       if (largest < goalpost) [goalpost, idle] = [largest / 2, 0];

@@ -7,6 +7,7 @@ import { hermitianEigen, multiply, multiplyLeg, qr, svd } from "../../../binding
 import { scope } from "../../../bindings/memory.ts";
 import { Tensor } from "../../../bindings/tensor.ts";
 import { productCore } from "../../../bindings/train.ts";
+import { sum } from "../../model/lists.ts";
 import { type Accuracy, type Rounded, rankFor, round, tailOf } from "./round.ts";
 import { chained, mirrored, ranksOf, type Train, tall } from "./train.ts";
 
@@ -200,7 +201,7 @@ export function accurateProduct(a: Train, b: Train, accuracy: Accuracy): Rounded
       key: 0,
     });
     const { train, error } = round(sketched.train, { ...share(1 - 3 * FINE_SHARE), mostRank });
-    const noise = BASIS_NOISE * ranksOf(train).reduce((total, rank) => total + rank, 0) * train[0].largest();
+    const noise = BASIS_NOISE * sum(ranksOf(train)) * train[0].largest();
     return { train, error: error + 3 * sketched.error + noise * Math.sqrt(train[0].size) };
   });
 }
